@@ -1,0 +1,1 @@
+"""Predict the next failures of a life test."""

@@ -1,0 +1,25 @@
+"""The errors that nextfail raises. Each message is one sentence: the cause, then the remedy."""
+
+
+class NextfailError(Exception):
+    """The root of every error that nextfail raises."""
+
+
+class InputError(NextfailError, ValueError):
+    """The data, a file, an argument or a family's name cannot be used as given."""
+
+
+class MomentError(NextfailError):
+    """A moment does not exist, or cannot be computed to a useful accuracy."""
+
+
+class FitError(NextfailError):
+    """The data do not determine the parameters, or the likelihood has no maximum."""
+
+
+class PluginError(NextfailError):
+    """A family's plugin breaks its contract."""
+
+
+class StoreError(NextfailError):
+    """A moment store cannot be opened, read or written."""

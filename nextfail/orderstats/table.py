@@ -1,0 +1,78 @@
+"""The means and covariances of some order statistics of a standard law."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+
+MAX_RANKS = 5_000
+MAX_N = 1_000_000_000
+
+
+@dataclass(frozen=True, eq=False)
+class MomentTable:
+    """α and Σ for the order statistics `ranks` of `n` draws from a standard law.
+
+    Attributes:
+        n: the sample size; None for a limit law, whose moments do not depend on it.
+        ranks: ascending, counted from 1.
+        mean: α, one entry a rank.
+        cov: Σ, symmetric.
+        error: an estimate of the largest error, in units of sd_i for a mean and of
+            sd_i·sd_j for a covariance.
+        generator: what computed it, such as "quadrature" or "closed form".
+        family: the law, such as "weibull:shape=2".
+        warnings: what went wrong on the way, such as a store that could not be written.
+    """
+
+    n: int | None
+    ranks: Ints
+    mean: Floats
+    cov: Floats
+    error: float
+    generator: str
+    family: str = ""
+    warnings: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        for array in (self.ranks, self.mean, self.cov):
+            array.setflags(write=False)
+
+    def select(self, ranks: Ints) -> "MomentTable":
+        """The table of `ranks`, an ascending subset of this one's."""
+        if len(ranks) == len(self.ranks):
+            return self
+        at = np.searchsorted(self.ranks, ranks)
+        return MomentTable(
+            self.n,
+            self.ranks[at],
+            self.mean[at],
+            self.cov[np.ix_(at, at)],
+            self.error,
+            self.generator,
+            self.family,
+            self.warnings,
+        )
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain lists and numbers, ready for JSON."""
+        return {
+            "family": self.family,
+            "n": self.n,
+            "ranks": self.ranks.tolist(),
+            "mean": self.mean.tolist(),
+            "cov": self.cov.tolist(),
+            "error": self.error,
+            "generator": self.generator,
+            "warnings": list(self.warnings),
+        }
+
+    def __repr__(self) -> str:
+        return (
+            f"MomentTable({self.family}, n={self.n}, {len(self.ranks)} ranks from {self.ranks[0]} "
+            f"to {self.ranks[-1]}, error {self.error:.1e}, by {self.generator})"
+        )

@@ -1,0 +1,162 @@
+"""The plugin contract: a standard lifetime law with shape parameters."""
+
+import math
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, ClassVar
+
+import numpy as np
+
+from nextfail.errors import InputError
+from nextfail.orderstats import Floats, Ints, MomentTable
+
+
+@dataclass(frozen=True)
+class Shape:
+    """The domain of a shape parameter: the open interval from `low` to `high`.
+
+    Attributes:
+        plausible: where an unknown value is sought, and the range of the prior of a calibrated
+            interval. The default is wide: 1e-3 to 1e7 for a positive shape.
+        in_time_units: the parameter is a length of time, as the scale of a mixture's component
+            is. `plausible` is then in multiples of the last failure time.
+    """
+
+    low: float = 0.0
+    high: float = math.inf
+    plausible: tuple[float, float] | None = None
+    in_time_units: bool = False
+
+
+@dataclass(frozen=True)
+class Twin:
+    """Declares that ln Z = shape**power · W, where W has the standard law of `family`.
+
+    It suits a family with one shape. `family` names a registered family without shapes.
+    `power` is -1 for the Weibull and 1 for the lognormal.
+    """
+
+    family: str
+    power: float = -1.0
+
+
+@dataclass(frozen=True)
+class Attraction:
+    """The limit law of a family's first failures: "l1" or "l2" with its shape, or "l3"."""
+
+    family: str
+    shape: float | None = None
+
+
+class Family:
+    """A standard law F(z). A lifetime is `loc + scale * z`.
+
+    A subclass needs `name`, `cdf` and `quantile`. Everything else has a numerical default, and
+    an override makes it faster or more accurate. An instance holds one value of each shape, as
+    an attribute of that name. Every function takes a float array of any shape and returns one of
+    the same shape, also outside the support and at ±inf.
+
+    Attributes:
+        name: lower case, as users type it.
+        shapes: the shape parameters and their domains.
+        fixed: parameters that are not estimated unless the user frees them, such as {"loc": 0}.
+        twin: the location-scale law of ln Z, if there is one.
+        revision: raise it when a change alters the moments, so that stored tables are not reused.
+        broadcasts: the formulas also work when the shapes are arrays that broadcast against z.
+        limit_law: failures are the records of this law, a Poisson process with mean function
+            -ln(1 - F), and not its order statistics. Then n plays no part.
+    """
+
+    name: ClassVar[str]
+    shapes: ClassVar[Mapping[str, Shape]] = {}
+    fixed: ClassVar[Mapping[str, float]] = {}
+    twin: ClassVar[Twin | None] = None
+    revision: ClassVar[int] = 1
+    broadcasts: ClassVar[bool] = False
+    limit_law: ClassVar[bool] = False
+
+    def __init__(self, **shapes: Any) -> None:
+        if shapes.keys() != self.shapes.keys():
+            wanted = ", ".join(self.shapes) or "no shape"
+            raise InputError(f"{self.name} takes {wanted}, but got {', '.join(shapes) or 'none'}.")
+        for key, value in shapes.items():
+            domain = self.shapes[key]
+            if not np.all((domain.low < value) & (value < domain.high)):
+                raise InputError(
+                    f"{key} of {self.name} is {value}; "
+                    f"give a value strictly between {domain.low:g} and {domain.high:g}."
+                )
+            setattr(self, key, value if np.ndim(value) else float(value))
+
+    def cdf(self, z: Floats) -> Floats:
+        """F(z)."""
+        raise NotImplementedError
+
+    def quantile(self, p: Floats) -> Floats:
+        """The z with F(z) = p."""
+        raise NotImplementedError
+
+    def sf(self, z: Floats) -> Floats:
+        """1 - F(z), the survival function."""
+        return 1 - self.cdf(z)
+
+    def isf(self, q: Floats) -> Floats:
+        """The z with 1 - F(z) = q: the quantile, counted from the upper tail."""
+        return self.quantile(1 - q)
+
+    def logcdf(self, z: Floats) -> Floats:
+        """ln F(z)."""
+        raise NotImplementedError
+
+    def logsf(self, z: Floats) -> Floats:
+        """ln(1 - F(z)), which is minus the cumulative hazard."""
+        raise NotImplementedError
+
+    def ilogsf(self, logq: Floats) -> Floats:
+        """The z with ln(1 - F(z)) = logq."""
+        raise NotImplementedError
+
+    def pdf(self, z: Floats) -> Floats:
+        """The density."""
+        raise NotImplementedError
+
+    def logpdf(self, z: Floats) -> Floats:
+        """The log of the density."""
+        raise NotImplementedError
+
+    def support(self) -> tuple[float, float]:
+        """The least and the greatest value of Z."""
+        raise NotImplementedError
+
+    def tail_indices(self) -> tuple[float, float] | None:
+        """(a, b) where F(z) ~ |z|^-a at -inf and 1 - F(z) ~ z^-b at +inf; inf for a lighter tail.
+
+        They say how many moments exist. None leaves it to the moment engine to find out.
+        """
+        return None
+
+    def attraction(self) -> Attraction | None:
+        """The limit law of the first failures of a very large sample, if it is known."""
+        return None
+
+    def moments(self, n: int | None, ranks: Ints) -> MomentTable:
+        """The moment generator: α and Σ of the ascending `ranks` in a sample of `n`."""
+        raise NotImplementedError
+
+    @property
+    def shape_values(self) -> dict[str, float]:
+        """This law's shapes, by name."""
+        return {key: getattr(self, key) for key in self.shapes}
+
+    def __str__(self) -> str:
+        return format_spec(self.name, self.shape_values)
+
+    def __repr__(self) -> str:
+        values = ", ".join(f"{key}={value!r}" for key, value in self.shape_values.items())
+        return f"{type(self).__name__}({values})"
+
+
+def format_spec(name: str, values: Mapping[str, float | str]) -> str:
+    """A model's name as users type it, with every digit that its values need."""
+    settings = ",".join(f"{key}={str(value).removesuffix('.0')}" for key, value in values.items())
+    return f"{name}:{settings}" if settings else name
