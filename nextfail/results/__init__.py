@@ -1,0 +1,16 @@
+"""What the service returns: frozen, picklable records that print well."""
+
+from nextfail.results.comparison import Candidate, Comparison
+from nextfail.results.count import CountForecast
+from nextfail.results.fit import Fit
+from nextfail.results.forecast import Combination, Forecast, ForecastBatch
+
+__all__ = [
+    "Candidate",
+    "Combination",
+    "Comparison",
+    "CountForecast",
+    "Fit",
+    "Forecast",
+    "ForecastBatch",
+]

@@ -1,0 +1,67 @@
+"""What all results have in common."""
+
+import math
+from collections.abc import Mapping
+from typing import Any, NoReturn
+
+import numpy as np
+
+
+class FrozenDict(dict[str, Any]):
+    """A dict that cannot be changed and, unlike a mapping proxy, can be pickled."""
+
+    def _refuse(self, *args: Any, **kwargs: Any) -> NoReturn:
+        raise TypeError("A result cannot be changed; copy it with dict() first.")
+
+    __setitem__ = __delitem__ = __ior__ = _refuse
+    clear = pop = popitem = setdefault = update = _refuse
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return FrozenDict, (dict(self),)
+
+
+class Result:
+    """The base of the frozen dataclasses in this package."""
+
+    def __post_init__(self) -> None:
+        vars(self).update({name: _frozen(value) for name, value in vars(self).items()})
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
+
+    def to_dict(self) -> dict[str, Any]:
+        """Plain lists, numbers and strings, fit for strict JSON: an infinite value is None."""
+        return {name: plain(value) for name, value in self._fields().items()}
+
+    def _fields(self) -> dict[str, Any]:
+        """What `to_dict` reports."""
+        raise NotImplementedError
+
+
+def plain(value: Any) -> Any:
+    """`value` in the types of strict JSON."""
+    if hasattr(value, "to_dict"):
+        return value.to_dict()
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: plain(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [plain(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def records(**columns: Any) -> list[dict[str, Any]]:
+    """One dict a row. A column that is None is None in every row."""
+    size = len(next(iter(columns.values())))
+    filled = [[None] * size if column is None else column for column in columns.values()]
+    return [dict(zip(columns, row, strict=True)) for row in zip(*filled, strict=True)]
+
+
+def _frozen(value: Any) -> Any:
+    if isinstance(value, np.ndarray):
+        value.setflags(write=False)
+    elif isinstance(value, dict):
+        return FrozenDict({key: _frozen(item) for key, item in value.items()})
+    return value
