@@ -2,9 +2,12 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 import numpy as np
+
+if TYPE_CHECKING:
+    from nextfail.output.page import Page
 
 
 class FrozenDict(dict[str, Any]):
@@ -37,6 +40,20 @@ class Result:
     def _fields(self) -> dict[str, Any]:
         """What `to_dict` reports."""
         raise NotImplementedError
+
+    def _page(self) -> "Page":
+        """What this result says in a terminal, in a notebook and in CSV."""
+        raise NotImplementedError
+
+    def __repr__(self) -> str:
+        from nextfail.output.text import as_text_with_warnings
+
+        return as_text_with_warnings(self._page())
+
+    def _repr_html_(self) -> str:
+        from nextfail.output.markup import as_html
+
+        return as_html(self._page())
 
 
 def plain(value: Any) -> Any:

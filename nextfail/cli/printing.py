@@ -1,0 +1,58 @@
+"""Results go to standard output; warnings and progress go to standard error."""
+
+import json
+import shutil
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any
+
+import click
+
+from nextfail.output.page import Page
+from nextfail.output.spreadsheet import write_csv
+from nextfail.output.text import WIDTH, as_text, printable
+from nextfail.results.base import Result, plain
+
+
+def show(result: Result, output_format: str) -> None:
+    """Print a result in the chosen format, and then its warnings."""
+    show_page(result._page(), result, output_format)
+
+
+def show_page(page: Page, data: Any, output_format: str) -> None:
+    """Print `page` as a table or as CSV, or `data` as JSON; and then the page's warnings.
+
+    `data` is a result, or any nest of dicts, lists, arrays and results.
+    """
+    if output_format == "json":
+        click.echo(json.dumps(plain(data), indent=2, allow_nan=False))
+    elif output_format == "csv":
+        write_csv(page.csv_table, sys.stdout)
+        sys.stdout.flush()
+    else:
+        click.echo(as_text(page, _width()))
+    warn(page.warnings)
+
+
+def warn(warnings: Iterable[str]) -> None:
+    """Print each distinct warning, on one line."""
+    for warning in dict.fromkeys(warnings):
+        click.echo(f"Warning: {printable(warning)}", err=True)
+
+
+@contextmanager
+def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
+    """Yield a function of (done, total) that moves a bar on standard error."""
+    from rich.console import Console
+    from rich.markup import escape
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), redirect_stdout=False) as bar:
+        task = bar.add_task(escape(printable(label)), total=None)
+        yield lambda done, total: bar.update(task, completed=done, total=total)
+
+
+def _width() -> int:
+    """A pipe gets the same text whatever window it was started from."""
+    return min(shutil.get_terminal_size().columns, WIDTH) if sys.stdout.isatty() else WIDTH

@@ -1,0 +1,75 @@
+"""Numbers for a reader: few digits, but enough to tell them apart."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from nextfail.orderstats import Floats
+
+_LEAST_DIGITS = 4
+_MOST_DIGITS = 15
+# Values closer than this, relatively, differ by rounding alone.
+_ROUNDING = 1e-14
+
+
+def number_format(*columns: ArrayLike) -> Callable[[float], str]:
+    """One way to write all of `columns`, which have one length, or are single numbers.
+
+    Neighbours in a column, and in a row, come out distinct, so a large offset costs no digits.
+    """
+    grid = np.column_stack(np.broadcast_arrays(*(np.atleast_1d(c) for c in columns))).astype(float)
+    grid[~np.isfinite(grid)] = np.nan
+    # A row is a prediction and its bounds, whose distances deserve a second digit.
+    digits = max(_LEAST_DIGITS, _digits_to_part(grid.T, 1), _digits_to_part(grid, 2))
+    digits = min(digits, _MOST_DIGITS)
+    sizes = np.abs(grid[np.abs(grid) > 0])
+    if not sizes.size:
+        return lambda value: significant(value, digits)
+    least, greatest = _exponent(sizes.min()), _exponent(sizes.max())
+    if least < -3 or greatest >= _MOST_DIGITS or greatest - least > 2:
+        return lambda value: significant(value, digits)
+    decimals = max(0, digits - 1 - least)
+    return lambda value: f"{value:z.{decimals}f}"
+
+
+def significant(value: float, digits: int = _LEAST_DIGITS) -> str:
+    """`value` to `digits` digits, with an exponent only where it is very large or small."""
+    if value == 0 or not math.isfinite(value):
+        return f"{value:zg}"
+    exponent = _exponent(value)
+    if -4 <= exponent < max(digits, 9):
+        return f"{value:.{max(0, digits - 1 - exponent)}f}"
+    return f"{value:.{digits - 1}e}"
+
+
+def as_given(value: float) -> str:
+    """A number that the user gave, with all its digits and no more."""
+    return f"{value:z.15g}"
+
+
+def percent(share: float) -> str:
+    """A level, such as 95% or 99.9999%."""
+    return f"{100 * share:.12g}%"
+
+
+def rough_percent(share: float) -> str:
+    """A weight or a chance, which is never rounded to impossible or to certain."""
+    if 0 < share < 0.001:
+        return "<0.1%"
+    return ">99.9%" if 0.999 < share < 1 else f"{share:.1%}"
+
+
+def _digits_to_part(rows: Floats, wanted: int) -> int:
+    """The digits that show `wanted` digits of the gap between any two neighbours in a row."""
+    ordered = np.sort(rows, axis=1) / 2
+    gaps = np.diff(ordered, axis=1)
+    sizes = np.maximum(np.abs(ordered[:, 1:]), np.abs(ordered[:, :-1]))
+    apart = gaps > _ROUNDING * sizes
+    places = np.floor(np.log10(2 * sizes[apart])) - np.floor(np.log10(gaps[apart]) + np.log10(2))
+    return int(places.max(initial=0)) + wanted
+
+
+def _exponent(value: float) -> int:
+    return math.floor(math.log10(abs(value)))
