@@ -1,0 +1,87 @@
+"""Loads plugins one at a time, so that a broken one takes no other with it."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from importlib import import_module, metadata
+
+import pluggy
+
+from nextfail.errors import PluginError
+from nextfail.registry import hooks
+from nextfail.registry.declaration import check_declaration
+from nextfail.registry.family import Family
+
+BUILT_IN = "nextfail.plugins"
+
+
+class Catalogue:
+    """The families found so far, and what went wrong on the way.
+
+    Attributes:
+        problems: pairs of a plugin's name and a sentence about its fault.
+    """
+
+    def __init__(self) -> None:
+        self.families: dict[str, type[Family]] = {}
+        self.problems: list[tuple[str, str]] = []
+        for family in _call_hook(import_module(BUILT_IN)):
+            self.add(family)
+
+    def add(self, candidate: object) -> None:
+        """Take in one family, or raise PluginError."""
+        family = check_declaration(candidate)
+        holder = self.families.setdefault(family.name, family)
+        if holder is not family:
+            raise PluginError(
+                f"The name {family.name!r} already belongs to {holder.__module__}."
+                f"{holder.__qualname__}; give {family.__qualname__} another name."
+            )
+
+    def add_installed(self) -> None:
+        """Take in the families of every installed plugin that works."""
+        points: Iterable[metadata.EntryPoint] = ()
+        with self._guard("metadata", "could not be read"):
+            points = metadata.entry_points(group=hooks.PROJECT)
+        # Sorted, so that the same plugin wins a contested name on every machine.
+        for point in sorted(points, key=lambda point: (point.name, point.value)):
+            plugin, offered = None, []
+            with self._guard(point.name, "failed on import"):
+                plugin = point.load()
+            if plugin is not None:
+                with self._guard(point.name, "has a bad hook"):
+                    offered = _call_hook(plugin)
+            for family in offered:
+                with self._guard(point.name, "has an unusable family"):
+                    self.add(family)
+
+    @contextmanager
+    def _guard(self, plugin: str, fault: str) -> Iterator[None]:
+        try:
+            yield
+        except PluginError as error:
+            self.problems.append((plugin, f"The plugin {plugin} {fault}: {error}"))
+        except (Exception, SystemExit) as error:
+            sentence = f"The plugin {plugin} {fault} ({describe(error)}); repair or uninstall it."
+            self.problems.append((plugin, sentence))
+
+
+def describe(error: BaseException) -> str:
+    """Another program's exception, on one line."""
+    return f"{type(error).__name__}: {' '.join(str(error).split())}".rstrip(".: ")
+
+
+def _call_hook(plugin: object) -> list[object]:
+    # A manager for each plugin: a shared one would stop at the first hook that raises.
+    manager = pluggy.PluginManager(hooks.PROJECT)
+    manager.add_hookspecs(hooks)
+    manager.register(plugin)
+    if not manager.hook.nextfail_families.get_hookimpls():
+        raise PluginError(
+            "no nextfail_families() is marked with @nextfail.hookimpl; add one that returns "
+            "a list of Family classes."
+        )
+    manager.check_pending()
+    results = manager.hook.nextfail_families()
+    if not results or any(isinstance(r, str) or not isinstance(r, Iterable) for r in results):
+        raise PluginError("nextfail_families() returns no list; return a list of Family classes.")
+    return [family for result in results for family in result]
