@@ -2,13 +2,14 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
-from typing import Any, ClassVar
+from dataclasses import dataclass, replace
+from typing import Any, ClassVar, cast
 
 import numpy as np
 
 from nextfail.errors import InputError
-from nextfail.orderstats import Floats, Ints, MomentTable
+from nextfail.orderstats import Floats, Ints, MomentTable, order_moments, record_moments
+from nextfail.registry.fallbacks import Fallbacks
 
 
 @dataclass(frozen=True)
@@ -98,35 +99,39 @@ class Family:
 
     def sf(self, z: Floats) -> Floats:
         """1 - F(z), the survival function."""
-        return 1 - self.cdf(z)
+        return self._default("sf", z)
 
     def isf(self, q: Floats) -> Floats:
         """The z with 1 - F(z) = q: the quantile, counted from the upper tail."""
-        return self.quantile(1 - q)
+        return self._default("isf", q)
 
     def logcdf(self, z: Floats) -> Floats:
         """ln F(z)."""
-        raise NotImplementedError
+        return self._default("logcdf", z)
 
     def logsf(self, z: Floats) -> Floats:
         """ln(1 - F(z)), which is minus the cumulative hazard."""
-        raise NotImplementedError
+        return self._default("logsf", z)
 
     def ilogsf(self, logq: Floats) -> Floats:
         """The z with ln(1 - F(z)) = logq."""
-        raise NotImplementedError
+        return self._default("ilogsf", logq)
 
     def pdf(self, z: Floats) -> Floats:
         """The density."""
-        raise NotImplementedError
+        return self._default("pdf", z)
 
     def logpdf(self, z: Floats) -> Floats:
         """The log of the density."""
-        raise NotImplementedError
+        return self._default("logpdf", z)
 
     def support(self) -> tuple[float, float]:
         """The least and the greatest value of Z."""
-        raise NotImplementedError
+        with np.errstate(all="ignore"):
+            low, high = self._fallbacks("support").ends
+        # With array shapes, ends that differ from law to law stay arrays.
+        least, greatest = (e.flat[0].item() if np.all(e == e.flat[0]) else e for e in (low, high))
+        return cast("tuple[float, float]", (least, greatest))
 
     def tail_indices(self) -> tuple[float, float] | None:
         """(a, b) where F(z) ~ |z|^-a at -inf and 1 - F(z) ~ z^-b at +inf; inf for a lighter tail.
@@ -141,7 +146,32 @@ class Family:
 
     def moments(self, n: int | None, ranks: Ints) -> MomentTable:
         """The moment generator: α and Σ of the ascending `ranks` in a sample of `n`."""
-        raise NotImplementedError
+        if self.limit_law:
+            table = record_moments(self.quantile, self.ilogsf, ranks)
+        else:
+            table = order_moments(self.quantile, self.ilogsf, n, ranks, self.tail_indices())
+        return replace(table, family=str(self))
+
+    def _default(self, name: str, values: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            result: Floats = getattr(self._fallbacks(name), name)(values)
+        return result
+
+    def _fallbacks(self, name: str) -> Fallbacks:
+        """The defaults behind `name`. An override that calls super() gets the barest ones.
+
+        Threads that race here build equal objects, so no lock is needed.
+        """
+        given = _overrides(type(self))
+        if name in given:
+            given = frozenset() if name == "support" else given & {"support"}
+        made: dict[frozenset[str], Fallbacks] = vars(self).setdefault("_made", {})
+        if given not in made:
+            made[given] = Fallbacks(self, given)
+        return made[given]
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {key: value for key, value in dict(vars(self)).items() if key != "_made"}
 
     @property
     def shape_values(self) -> dict[str, float]:
@@ -154,6 +184,11 @@ class Family:
     def __repr__(self) -> str:
         values = ", ".join(f"{key}={value!r}" for key, value in self.shape_values.items())
         return f"{type(self).__name__}({values})"
+
+
+def _overrides(family: type[Family]) -> frozenset[str]:
+    names = ("sf", "isf", "logcdf", "logsf", "ilogsf", "pdf", "logpdf", "support")
+    return frozenset(name for name in names if getattr(family, name) is not getattr(Family, name))
 
 
 def format_spec(name: str, values: Mapping[str, float | str]) -> str:

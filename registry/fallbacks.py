@@ -1,0 +1,229 @@
+"""The functions of a law that its plugin leaves out, computed from those that it gives."""
+
+from collections.abc import Callable
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from nextfail.orderstats import Floats
+from nextfail.registry.tails import ROUNDING, UNDERFLOW, Mask, Tail
+
+Function = Callable[[Floats], Floats]
+
+# Below these, a tail probability found by subtraction, or directly, gives way to the fitted tail.
+_NOISY = 2.0**-17
+_UNDERFLOWING = 2.0**-960
+_LAST_Q = 2.0**-53
+_SIGN = np.int64(-(2**63))
+
+
+class Fallbacks:
+    """The numerical defaults of one law. The caller silences numpy's warnings.
+
+    Only the functions named in `given` are called, so no default can recurse into another.
+    """
+
+    def __init__(self, law: Any, given: frozenset[str]) -> None:
+        self.law = law
+        self.given = given
+        self.shape = np.broadcast_shapes(*map(np.shape, law.shape_values.values()))
+
+    def _quantile_at(self, p: float) -> Floats:
+        return np.reshape(self.law.quantile(np.full(self.shape or 1, p)), self.shape)
+
+    @cached_property
+    def ends(self) -> tuple[Floats, Floats]:
+        """The support, with one value a law."""
+        if "support" in self.given:
+            low, high = self.law.support()
+            return low + np.zeros(self.shape), high + np.zeros(self.shape)
+        low, high = self._quantile_at(0.0), self._quantile_at(1.0)
+        return np.where(np.isnan(low), -np.inf, low + 0.0), np.where(np.isnan(high), np.inf, high)
+
+    @cached_property
+    def _median(self) -> Floats:
+        return self._quantile_at(0.5)
+
+    @cached_property
+    def _spread(self) -> Floats:
+        return self._quantile_at(0.75) - self._quantile_at(0.25)
+
+    @cached_property
+    def _lower_floor(self) -> Floats:
+        """The least cdf to be believed: a plugin may well have written 1 - exp(-z)."""
+        if "logcdf" in self.given:
+            return np.full(self.shape, _UNDERFLOWING)
+        back = self.law.cdf(np.atleast_1d(self._quantile_at(1e-20))).reshape(self.shape)
+        return np.where(np.abs(back * 1e20 - 1) < 1e-6, _UNDERFLOWING, _NOISY)
+
+    @cached_property
+    def _upper_floor(self) -> float:
+        return _UNDERFLOWING if self.given & {"sf", "logsf"} else _NOISY
+
+    @cached_property
+    def _lower(self) -> Tail:
+        low = self.ends[0]
+        if np.any(self._lower_floor == _NOISY):
+            return Tail.fit(self.law.quantile, -1, low, self._median, ROUNDING)
+
+        # Not the plugin's quantile: an iterative one may fail or warn so far out.
+        def inverse(p: Floats) -> Floats:
+            return _bisect(lambda z: -self._raw_logs(z)[0], -np.log(p), low, self._median)
+
+        return Tail.fit(inverse, -1, low, self._median, (UNDERFLOW, *ROUNDING))
+
+    @cached_property
+    def _upper(self) -> Tail:
+        low, high = self.ends
+        anchor = np.where(np.isfinite(low), np.minimum(low, 0), self._median)
+        windows = ROUNDING if self._upper_floor == _NOISY else (UNDERFLOW, *ROUNDING)
+        return Tail.fit(self._exact_isf, 1, high, anchor, windows)
+
+    def _inside(self, name: str, z: Floats, below: float, above: float) -> Floats:
+        """A plugin's function, believed only inside the support."""
+        low, high = self.ends
+        z = np.asarray(z, dtype=float)
+        value = getattr(self.law, name)(z)
+        lost = np.isnan(value)
+        if lost.any():  # inf/inf and its kin, far out in a tail
+            value = np.where(lost & ~np.isnan(z), np.where(z < self._median, below, above), value)
+        return np.where(z <= low, below, np.where(z >= high, above, value))
+
+    def _raw_logs(self, z: Floats) -> tuple[Floats, Floats]:
+        """ln F and ln(1 - F), each from the plugin's most direct formula for it."""
+        if "logcdf" in self.given:
+            logcdf = self._inside("logcdf", z, -np.inf, 0)
+            logsf = np.where(logcdf < -1, np.log1p(-np.exp(logcdf)), np.log(-np.expm1(logcdf)))
+        else:
+            cdf = np.clip(self._inside("cdf", z, 0, 1), 0, 1)
+            logcdf, logsf = np.log(cdf), np.log1p(-cdf)
+        if "logsf" in self.given:
+            logsf = self._inside("logsf", z, 0, -np.inf)
+        elif "sf" in self.given:
+            logsf = np.where(logsf > -1, logsf, np.log(np.clip(self._inside("sf", z, 1, 0), 0, 1)))
+        return logcdf, logsf
+
+    def _mend(self, value: Floats, z: Floats, side: int, raw: Floats, density: bool) -> Floats:
+        """`value`, taken from the fitted tail where the log probability `raw` is too small."""
+        floor = self._upper_floor if side > 0 else self._lower_floor
+        far: Mask = raw < np.log(floor)
+        if ("logsf" if side > 0 else "logcdf") in self.given:
+            far = far & np.isinf(raw)
+        if far.any():
+            far = far & (self.ends[0] <= z) & (z <= self.ends[1]) & np.isfinite(z)
+        if not far.any():
+            return value
+        tail = self._upper if side > 0 else self._lower
+        far = np.asarray(far & tail.valid)
+        value = np.array(value)
+        value[far] = tail.at(far).logs(np.broadcast_to(z, far.shape)[far])[density]
+        return value
+
+    def logcdf(self, z: Floats) -> Floats:
+        logcdf, logsf = self._raw_logs(z)
+        logcdf = np.where(logsf < -1, np.log1p(-np.exp(logsf)), logcdf)
+        return self._mend(logcdf, z, -1, logcdf, density=False)
+
+    def logsf(self, z: Floats) -> Floats:
+        logsf = self._raw_logs(z)[1]
+        return self._mend(logsf, z, 1, logsf, density=False)
+
+    def sf(self, z: Floats) -> Floats:
+        return np.exp(
+            self._inside("logsf", z, 0, -np.inf) if "logsf" in self.given else self.logsf(z)
+        )
+
+    def _logit(self, z: Floats) -> Floats:
+        logcdf, logsf = self._raw_logs(z)
+        return logcdf - logsf
+
+    def _slope(self, z: Floats, step: Floats) -> Floats:
+        right, left = z + step, z - step
+        return (self._logit(right) - self._logit(left)) / (right - left)
+
+    def logpdf(self, z: Floats) -> Floats:
+        """f = F·(1 - F)·d logit(F)/dz: the logit is nearly straight, even in the tails."""
+        z = np.asarray(z, dtype=float)
+        low, high = self.ends
+        if "pdf" in self.given:
+            value = np.log(self.law.pdf(z))
+            lost = np.asarray(~(value > np.log(_UNDERFLOWING)))
+            if lost.any():
+                logcdf, logsf = self._raw_logs(z)
+                far = self._mend(value, z, 1, logsf, density=True)
+                value = np.where(lost, self._mend(far, z, -1, logcdf, density=True), value)
+        else:
+            logcdf, logsf = self._raw_logs(z)
+            reach = np.minimum(
+                self._spread + np.abs(z - self._median), np.minimum(z - low, high - z)
+            )
+            least = np.spacing(np.abs(z))
+            rough = self._slope(z, np.maximum(1e-4 * reach, least))
+            unit = np.maximum(1, np.abs(logcdf - logsf) / 10) / np.abs(rough)
+            step = np.maximum(0.01 * np.fmin(reach, unit), least)
+            near, middle, wide = (self._slope(z, k * step) for k in (1, 2, 3))
+            value = logcdf + logsf + np.log(1.5 * near - 0.6 * middle + 0.1 * wide)
+            value = self._mend(value, z, 1, logsf, density=True)
+            value = self._mend(value, z, -1, logcdf, density=True)
+        nothing = (z < low) | (z > high) | np.isinf(z) | (np.isnan(value) & ~np.isnan(z))
+        return np.where(nothing, -np.inf, value)
+
+    def pdf(self, z: Floats) -> Floats:
+        return np.exp(self.law.logpdf(z) if "logpdf" in self.given else self.logpdf(z))
+
+    def isf(self, q: Floats) -> Floats:
+        logq = np.log(np.asarray(q, dtype=float))
+        return self.law.ilogsf(logq) if "ilogsf" in self.given else self.ilogsf(logq)
+
+    def ilogsf(self, logq: Floats) -> Floats:
+        logq = np.asarray(np.minimum(logq, np.zeros(self.shape)))
+        p = np.minimum(-np.expm1(logq), 1 - _LAST_Q)
+        z = np.array(self.law.quantile(p), dtype=float)
+        floor, reached = _NOISY, np.log1p(-p)
+        if "isf" in self.given:
+            floor, reached = _UNDERFLOWING, np.maximum(logq, np.log(_UNDERFLOWING))
+            z = np.where(logq < -1, self.law.isf(np.exp(np.where(logq > -np.inf, reached, -1))), z)
+        far = np.asarray((logq < np.log(floor)) & np.isfinite(logq))
+        if far.any():
+            z[far] = self._far_value(logq, far, reached, z)
+        return np.where(logq == 0, self.ends[0], np.where(logq == -np.inf, self.ends[1], z))
+
+    def _far_value(self, logq: Floats, far: Mask, reached: Floats, z: Floats) -> Floats:
+        """ilogsf of the elements `far`, given its value z at the nearest logq `reached`."""
+        if self.given & {"sf", "logsf"}:
+            if self.shape:
+                return _bisect(self.logsf, logq, self._median, self.ends[1])[far]
+            return _bisect(self.logsf, logq[far], self._median, self.ends[1])
+        tail = self._upper.at(far)
+        # The curve need only bridge the gap, so its own misfit cancels.
+        found = z[far] + (tail.value(-logq[far]) - tail.value(-np.asarray(reached)[far]))
+        found = np.fmin(found, np.broadcast_to(self.ends[1], far.shape)[far])
+        return np.where(tail.valid, found, z[far])
+
+    def _exact_isf(self, q: Floats) -> Floats:
+        """The upper-tail quantile, with no help from the fitted tail."""
+        z: Floats
+        if "ilogsf" in self.given:
+            z = self.law.ilogsf(np.log(q))
+        elif self.given & {"sf", "logsf"}:
+            z = _bisect(lambda z: self._raw_logs(z)[1], np.log(q), self._median, self.ends[1])
+        else:
+            z = self.law.isf(q) if "isf" in self.given else self.law.quantile(1 - q)
+        return z
+
+
+def _ordinal(bits: Any) -> Any:
+    """Turns the bits of floats into integers in the same order, and back."""
+    return np.where(bits < 0, _SIGN - bits, bits)
+
+
+def _bisect(falling: Function, target: Floats, low: Floats, high: Floats) -> Floats:
+    """The z with falling(z) = target. Halving the count of floats between takes 64 steps at most."""
+    left, right = (_ordinal((end + np.zeros_like(target)).view(np.int64)) for end in (low, high))
+    for _ in range(64):
+        middle = (left >> 1) + (right >> 1) + (left & right & 1)
+        short = falling(_ordinal(middle).view(float)) > target
+        left, right = np.where(short, middle, left), np.where(short, right, middle)
+    z: Floats = _ordinal(right).view(float)
+    return z
