@@ -1,37 +1,67 @@
 """Turn a caller's numbers and columns into checked arrays."""
 
+import datetime
+import math
+from collections.abc import Iterable, Mapping, Set
+from decimal import Decimal
+from itertools import islice
+from numbers import Real
+from os import PathLike
 from typing import Any
 
 import numpy as np
 
+from nextfail.data.limits import MAX_ROWS, too_many_rows
+from nextfail.data.wording import printable
 from nextfail.errors import InputError
 from nextfail.orderstats import MAX_N, Floats, Ints
+
+# NumPy would turn most of these into numbers without a word.
+_NOT_NUMBERS: tuple[tuple[tuple[type, ...], str], ...] = (
+    ((bool, np.bool_), "true or false; give numbers"),
+    ((datetime.timedelta, np.timedelta64), "a time delta; divide it by the unit that you want"),
+    (
+        (datetime.date, datetime.time, np.datetime64),
+        "a date or a time of day; give the time since the start of the test, as a number",
+    ),
+    ((complex, np.complexfloating), "complex; give real numbers"),
+    ((str, bytes), "text; convert it to numbers, or read its file with read_sample"),
+    ((list, tuple, np.ndarray), "a row of a table; give a single column"),
+)
+_NOT_COLUMNS: tuple[tuple[tuple[type, ...], str], ...] = (
+    ((str, bytes, bytearray, PathLike), "give numbers, or read a file with read_sample"),
+    ((Mapping,), "give its values, or Sample(times, counts=counts)"),
+    ((Set,), "give a list, because a set loses ties"),
+)
 
 
 def as_times(values: Any, name: str) -> Floats:
     """One column of finite numbers. `name` says what one of them is, for the messages."""
+    entries = _one_column(values, name)
+    _refuse_other_types(entries, name)
     try:
-        column = np.atleast_1d(np.squeeze(np.array(values, dtype=np.float64)))
+        with np.errstate(over="ignore"):
+            column = entries.astype(np.float64)
     except (TypeError, ValueError, OverflowError):
-        raise InputError(f"A {name} is not a number; give a column of numbers.") from None
-    if column.ndim != 1:
-        raise InputError(f"Each {name} should stand in one column, not in shape {column.shape}.")
-    bad = np.flatnonzero(~np.isfinite(column))
-    if len(bad):
-        raise InputError(
-            f"Entry {bad[0] + 1} is {column[bad[0]]}, which is no {name}; give finite numbers."
-        )
+        raise InputError(f"A {name} is beyond the range of a float; give finite numbers.") from None
+    finite = np.isfinite(column)
+    if not finite.all():
+        bad = int(np.argmin(finite))
+        what = "missing (NaN)" if np.isnan(column[bad]) else column[bad]
+        raise InputError(f"Entry {bad + 1} is {what}, which is no {name}; give finite numbers.")
     return column
 
 
 def as_number(value: Any, name: str) -> float:
     """One finite number."""
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value[()]
     try:
-        number = float(value)
-    except (TypeError, ValueError, OverflowError):
-        number = np.nan
-    if not np.isfinite(number) or isinstance(value, bool):
-        raise InputError(f"{name} is {value!r}; give a finite number.")
+        number = math.nan if _objection(type(value)) else float(value)
+    except (ValueError, OverflowError):
+        raise InputError(f"{name} is beyond the range of a float; give a finite number.") from None
+    if not math.isfinite(number):
+        raise InputError(f"{name} is {printable(repr(value), 40)}; give a finite number.")
     return number
 
 
@@ -48,4 +78,65 @@ def as_whole_numbers(values: Any, name: str, *, least: int, most: int = MAX_N) -
 
 def as_whole_number(value: Any, name: str, *, least: int, most: int = MAX_N) -> int:
     """One whole number from `least` to `most`."""
-    return int(as_whole_numbers([as_number(value, name)], name, least=least, most=most)[0])
+    return int(
+        as_whole_numbers(np.array([as_number(value, name)]), name, least=least, most=most)[0]
+    )
+
+
+def _one_column(values: Any, name: str) -> np.ndarray[Any, Any]:
+    """The entries in one dimension, each still of its own type."""
+    for types, remedy in _NOT_COLUMNS:
+        if isinstance(values, types):
+            raise InputError(f"A {type(values).__name__} is no column of numbers; {remedy}.")
+    if hasattr(values, "__array__"):
+        entries = _as_array(values, name)
+    elif isinstance(values, Iterable):
+        entries = np.fromiter(islice(values, MAX_ROWS + 1), dtype=object)
+    else:
+        entries = np.fromiter([values], dtype=object)
+    if len(entries) > MAX_ROWS:
+        raise too_many_rows()
+    return entries
+
+
+def _as_array(values: Any, name: str) -> np.ndarray[Any, Any]:
+    shape = tuple(getattr(values, "shape", ()))
+    if shape and shape[0] > MAX_ROWS:
+        raise too_many_rows()
+    entries = np.asarray(values)
+    if any(length != 1 for length in entries.shape[1:]):
+        raise InputError(
+            f"Each {name} should stand in one column, not in a table of shape {entries.shape}; "
+            "give a single column."
+        )
+    mask = getattr(values, "mask", None)
+    if isinstance(mask, np.ndarray | np.bool_) and mask.dtype == bool and mask.any():
+        raise InputError(
+            f"Entry {np.argmax(mask) + 1} is masked, which is no {name}; "
+            "remove it, or give it among the suspensions of a Sample."
+        )
+    return entries.reshape(-1)
+
+
+def _objection(kind: type) -> str:
+    """Why a value of this type is no number, and the remedy; empty for a number."""
+    for types, objection in _NOT_NUMBERS:
+        if issubclass(kind, types):
+            return objection
+    return "" if issubclass(kind, Real | Decimal) else "missing or not a number; give numbers"
+
+
+def _refuse_other_types(entries: np.ndarray[Any, Any], name: str) -> None:
+    if entries.dtype.kind in "fiu":
+        return
+    refused = {kind for kind in set(map(type, entries)) if _objection(kind)}
+    for index, entry in enumerate(entries if refused else ()):
+        if type(entry) not in refused:
+            continue
+        if isinstance(entry, np.ndarray) and entry.ndim == 0 and entry is not np.ma.masked:
+            as_number(entry, f"Entry {index + 1}")
+            continue
+        raise InputError(
+            f"Entry {index + 1}, {printable(str(entry), 40)}, is no {name} "
+            f"because it is {_objection(type(entry))}."
+        )

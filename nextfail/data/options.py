@@ -1,0 +1,25 @@
+"""What a caller may say about a file, where the file itself does not."""
+
+from collections.abc import Iterable
+from typing import TypedDict
+
+
+class ReadOptions(TypedDict, total=False):
+    """The keyword arguments of `read_sample` and `read_groups`, which document them."""
+
+    n: int | None
+    elapsed: float | None
+    in_service: bool
+    observed_ranks: str | int | Iterable[int] | None
+    time_column: str | int | None
+    status_column: str | int | None
+    count_column: str | int | None
+    removed_column: str | int | None
+    suspension_column: str | int | None
+    failed: str | int | None
+    sheet: str | int | None
+    encoding: str | None
+    delimiter: str | None
+    decimal: str | None
+    header_line: int | None
+    skip_lines: str | int | Iterable[int] | None

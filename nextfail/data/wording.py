@@ -1,0 +1,27 @@
+"""Put a user's own text into a message, so that a terminal shows it and does not obey it."""
+
+from collections.abc import Sequence
+
+_MOST_LISTED = 6
+
+
+def printable(text: str, width: int | None = None) -> str:
+    """`text` on one line, with control characters escaped, and cut to `width`."""
+    if width is not None and len(text) > width:
+        text = text[: width - 3] + "..."
+    if text.isprintable():
+        return text
+    return "".join(c if c.isprintable() else ascii(c)[1:-1] for c in " ".join(text.split()))
+
+
+def quoted(text: str, width: int = 40) -> str:
+    """A cell, a name or an argument, as a message shows it."""
+    return f"'{printable(text, width)}'"
+
+
+def joined(items: Sequence[str]) -> str:
+    """The first few items, as in 'a, b and c'."""
+    shown = list(items[:_MOST_LISTED])
+    if len(items) > _MOST_LISTED:
+        shown.append(f"{len(items) - _MOST_LISTED:,} more")
+    return " and ".join([", ".join(shown[:-1]), shown[-1]]) if len(shown) > 1 else "".join(shown)
