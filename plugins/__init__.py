@@ -1,7 +1,9 @@
 """The built-in families. They are loaded by the same hook as anyone's."""
 
+from nextfail.plugins.beta import Beta
 from nextfail.plugins.exponential import Exponential
 from nextfail.plugins.gamma import Gamma
+from nextfail.plugins.gamma_mixture import GammaMixture
 from nextfail.plugins.gumbel_max import GumbelMax
 from nextfail.plugins.gumbel_min import GumbelMin
 from nextfail.plugins.l1 import L1
@@ -33,6 +35,8 @@ def nextfail_families() -> list[type[Family]]:
         Pareto,
         XLindley,
         ModifiedKiesExponential,
+        Beta,
+        GammaMixture,
         L1,
         L2,
         L3,

@@ -34,7 +34,7 @@ def formula(method: Method) -> Method:
 def patch(values: Floats, where: Any, function: Callable[..., Floats], *arguments: Any) -> Floats:
     """`values`, changed in place to `function(*arguments)` where `where` holds.
 
-    The function sees only the entries that need it, so a costly or rare case costs the rest nothing.
+    The function sees only the entries that need it, so a rare case costs the rest nothing.
     """
     if not np.any(where):
         return values
@@ -57,7 +57,7 @@ def choose(
 
 
 def subset(argument: Any, mask: Any) -> Any:
-    """The entries of a broadcast argument under `mask`. A scalar stays one, unless `mask` is one."""
+    """The entries of a broadcast argument under `mask`. A scalar shape stays a scalar."""
     if np.ndim(argument) == 0 and mask.ndim:
         return argument
     return np.broadcast_to(argument, mask.shape)[mask]

@@ -45,7 +45,7 @@ def log_gamma_factors(ranks: Floats) -> Factors:
 def power_gamma_factors(ranks: Floats, power: float) -> Factors:
     """(4b), (4c): for T_i = G_i^δ, α_i = Γ(i+δ)/Γ(i) and Σ_ij = α_i (Γ(j+2δ)/Γ(j+δ) - α_j).
 
-    The bracket cancels as written, so it is taken as α_j times expm1 of a second difference of ln Γ.
+    The bracket cancels as written, so it is taken as α_j · expm1(second difference of ln Γ).
     """
     half = power / 2
     x = ranks + half

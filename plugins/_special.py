@@ -10,6 +10,7 @@ Ufunc = Callable[..., Floats]
 
 betainc: Ufunc = special.betainc
 betaincc: Ufunc = special.betaincc
+betainccinv: Ufunc = special.betainccinv
 betaincinv: Ufunc = special.betaincinv
 digamma: Ufunc = special.digamma
 gammainc: Ufunc = special.gammainc
