@@ -1,0 +1,198 @@
+"""Where moment tables come from: memory, one's own store, shared stores, or the family."""
+
+import enum
+import os
+from collections.abc import Iterable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from nextfail.errors import InputError, MomentError, NextfailError, PluginError
+from nextfail.orderstats import Ints, MomentTable
+from nextfail.orderstats.table import MAX_N, MAX_RANKS
+from nextfail.registry.family import Family
+from nextfail.store.address import Address, Location
+from nextfail.store.layers import Layer
+from nextfail.store.memory import MemoryCache
+from nextfail.store.row import Key, Row
+from nextfail.store.soundness import flaw
+
+SMALL_N = 100  # up to here the whole table costs little more than a part of it
+DENSE_RANKS = 1_000  # up to here the ranks between those asked for are worth computing
+
+
+class Default(enum.Enum):
+    """Stands for NEXTFAIL_DB, else a SQLite file in the user's cache folder."""
+
+    STORE = "the default store"
+
+
+DEFAULT = Default.STORE
+
+
+class TableSource:
+    """Serves moment tables, and computes each one once. Safe to share, fork and pickle.
+
+    Args:
+        store: a path, a SQLAlchemy URL or Engine, or None to keep nothing.
+        shared: one or several stores that are read after `store`, and never written. Without
+            any, those of NEXTFAIL_SHARED_DB, separated by semicolons; None for none at all.
+
+    The environment is read here; no file is touched until a table is needed.
+    """
+
+    def __init__(
+        self,
+        store: "Location | Default | None" = DEFAULT,
+        shared: "Location | Iterable[Location] | None" = (),
+    ) -> None:
+        if store is DEFAULT:
+            store = _default_store()
+        self.address = None if store is None else Address.of(store)
+        self.shared = _shared_addresses(shared)
+        self._start()
+
+    def _start(self) -> None:
+        self._memory = MemoryCache()
+        self._own = Layer(self.address, read_only=False) if self.address else None
+        self._layers = [self._own] if self._own else []
+        self._layers += [Layer(address, read_only=True) for address in self.shared]
+
+    def get(self, law: Family, n: int | None, ranks: Ints) -> MomentTable:
+        """α and Σ of the ascending `ranks` in a sample of `n`, which a limit law ignores.
+
+        Trouble with a store is told in the table's `warnings`, and never raised.
+        """
+        ranks = np.array(ranks, dtype=np.int64)
+        n = checked_size(law, n, ranks)
+        leading = type(law), law.revision, tuple(law.shape_values.items()), n
+        scattered = *leading, ranks.tobytes()
+        table = self._memory.get(leading)
+        if table is not None and len(table.ranks) >= ranks[-1]:
+            return table.select(ranks)
+        if (table := self._memory.get(scattered)) is not None:
+            return table
+        warnings: list[str] = []
+        table = self._load_or_compute(law, n, ranks, warnings)
+        self._memory.put(leading if _is_leading(table.ranks) else scattered, table)
+        table = table.select(ranks)
+        return replace(table, warnings=(*table.warnings, *warnings)) if warnings else table
+
+    def _load_or_compute(
+        self, law: Family, n: int | None, ranks: Ints, warnings: list[str]
+    ) -> MomentTable:
+        highest = int(ranks[-1])
+        if not self._layers or highest > MAX_RANKS:
+            return _compute(law, n, ranks)
+        key = key_of(law, n)
+        for layer in self._layers:
+            if row := layer.find(key, highest, warnings):
+                return replace(row.unpack(max(highest, DENSE_RANKS)), family=str(law))
+        table = _compute(law, n, ranks)
+        # A row has no room for a generator's warnings, and they must not be lost.
+        if self._own and _is_leading(table.ranks) and not table.warnings:
+            self._own.add(Row.pack(key, table), warnings)
+        return table
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"address": self.address, "shared": self.shared}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self._start()
+
+    def __repr__(self) -> str:
+        return f"TableSource(store={self.address}, shared=[{', '.join(map(str, self.shared))}])"
+
+
+def checked_size(law: Family, n: int | None, ranks: Ints) -> int | None:
+    """The n that `law`'s table depends on, once the request is known to be within the limits."""
+    if law.limit_law:
+        n = None
+    elif n is None or not 1 <= n <= MAX_N or n != int(n):
+        raise InputError(f"n is {n}; give {law.name} a whole number from 1 to {MAX_N:,}.")
+    if not 1 <= ranks.size <= MAX_RANKS:
+        raise InputError(f"{ranks.size:,} ranks were asked for; ask for 1 to {MAX_RANKS:,}.")
+    if ranks[0] < 1 or ranks[-1] > (n or MAX_N) or (ranks[1:] <= ranks[:-1]).any():
+        raise InputError(
+            f"The ranks are out of order or of range; give ascending ones from 1 to {n or MAX_N:,}."
+        )
+    return None if n is None else int(n)
+
+
+def key_of(law: Family, n: int | None) -> Key:
+    """The key under which `law`'s table is stored."""
+    try:
+        return Key.of(law, n)
+    except NextfailError:
+        raise
+    except Exception as error:
+        raise _broken(law, "quantile function", f"raised {error!r}") from error
+
+
+def generate(law: Family, n: int | None, ranks: Ints) -> MomentTable:
+    """Run `law`'s moment generator, and check what a plugin's own returns."""
+    try:
+        table = law.moments(n, ranks)
+        fault = None if type(law).moments is Family.moments else _fault(table, n, ranks)
+    except (NextfailError, MemoryError):
+        raise
+    except Exception as error:
+        raise _broken(law, "moment generator", f"raised {error!r}") from error
+    if fault:
+        raise _broken(law, "moment generator", f"returned an unusable table, as {fault}")
+    return replace(table, n=n, ranks=ranks, family=str(law))
+
+
+def _fault(table: object, n: int | None, ranks: Ints) -> str | None:
+    if not isinstance(table, MomentTable):
+        return f"it is a {type(table).__name__} and not a MomentTable"
+    if (n is not None and table.n != n) or not np.array_equal(table.ranks, ranks):
+        return "its n or its ranks are not those asked for"
+    if table.mean.dtype != np.float64 or table.cov.dtype != np.float64:
+        return "its arrays are not float64"
+    if not (isinstance(table.generator, str) and table.generator.isprintable()):
+        return "its generator is not one line of text"
+    return flaw(table, most_ranks=SMALL_N)
+
+
+def _broken(law: Family, part: str, fault: str) -> PluginError:
+    return PluginError(f"The {part} of {law} {fault}; run nextfail check-plugin {law.name}.")
+
+
+def _compute(law: Family, n: int | None, ranks: Ints) -> MomentTable:
+    """A table that holds `ranks`: one of the first ranks if it can be, as only those are stored."""
+    highest = int(ranks[-1])
+    lengths = [n] if n is not None and highest < n <= SMALL_N else []
+    if highest <= DENSE_RANKS:
+        lengths.append(highest)
+    for length in lengths:
+        if length > len(ranks):
+            try:
+                return generate(law, n, np.arange(1, length + 1, dtype=np.int64))
+            except MomentError:
+                continue  # the rank without a variance may be one that nobody asked for
+    return generate(law, n, ranks)
+
+
+def _is_leading(ranks: Ints) -> bool:
+    return bool(ranks[-1] == len(ranks))
+
+
+def _default_store() -> str:
+    if named := os.environ.get("NEXTFAIL_DB"):
+        return named
+    from platformdirs import user_cache_dir
+
+    return os.path.join(user_cache_dir("nextfail", appauthor=False), "tables.db")
+
+
+def _shared_addresses(shared: "Location | Iterable[Location] | None") -> tuple[Address, ...]:
+    if shared is None:
+        return ()
+    # A SQLAlchemy URL is a named tuple.
+    if isinstance(shared, str) or not isinstance(shared, Iterable) or hasattr(shared, "drivername"):
+        return (Address.of(shared),)  # type: ignore[arg-type]
+    named = [part.strip() for part in os.environ.get("NEXTFAIL_SHARED_DB", "").split(";")]
+    return tuple(map(Address.of, list(shared) or filter(None, named)))

@@ -1,0 +1,85 @@
+"""Engines and transactions on SQLite."""
+
+import sqlite3
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from urllib.parse import unquote
+
+import sqlalchemy as sa
+
+_SMALLEST_DATABASE = 512
+
+
+def file_of(url: sa.URL) -> Path | None:
+    """The file that a SQLite URL names; None for a database in memory."""
+    name = url.database or ":memory:"
+    if name.startswith("file:") and "uri" in url.query:
+        name = unquote(name.removeprefix("file:"))
+    if name == ":memory:" or url.query.get("mode") == "memory":
+        return None
+    return Path(name).absolute()
+
+
+def engine(file: Path, *, write: bool, recover: bool, patience: float) -> sa.Engine:
+    """An engine on `file`. One that is not to `write` cannot change it, nor make it.
+
+    The exception is that, with `recover`, it rolls back what a killed writer left behind.
+    """
+
+    def open_file(mode: str) -> sqlite3.Connection:
+        uri = f"{file.as_uri()}?mode={mode}"
+        connection = sqlite3.connect(uri, uri=True, timeout=patience, isolation_level=None)
+        try:
+            # Damaged text is for the checksum to report.
+            connection.text_factory = lambda text: text.decode(errors="replace")
+            connection.execute("PRAGMA trusted_schema = OFF")
+            connection.execute("PRAGMA schema_version")  # meets a journal, if one was left
+        except BaseException:
+            connection.close()
+            raise
+        return connection
+
+    def connect() -> sqlite3.Connection:
+        # SQLite takes a file of one byte for an empty database, and would overwrite it.
+        if file.is_file() and 0 < file.stat().st_size < _SMALLEST_DATABASE:
+            raise sqlite3.DatabaseError("file is not a database")
+        if write:
+            file.parent.mkdir(parents=True, exist_ok=True)
+            return open_file("rwc")
+        try:
+            return open_file("ro")
+        except sqlite3.OperationalError as error:
+            if recover and error.sqlite_errorname == "SQLITE_READONLY_ROLLBACK":
+                return open_file("rw")
+            raise
+
+    # Without a pool, a forked child inherits no connection.
+    return sa.create_engine(
+        "sqlite://", creator=connect, poolclass=sa.NullPool, hide_parameters=True
+    )
+
+
+@contextmanager
+def transaction(connection: sa.Connection, write: bool, patience: float) -> Iterator[None]:
+    """A transaction that holds the write lock from its start, if it is to write.
+
+    A lock asked for midway is refused without waiting. The connection may be a host's, so it is
+    left as it was found.
+    """
+    driver = connection.connection.driver_connection
+    assert driver is not None
+    (timeout,) = driver.execute("PRAGMA busy_timeout").fetchone()
+    driver.execute(f"PRAGMA busy_timeout = {round(1000 * patience)}")
+    try:
+        with connection.begin():
+            if not driver.in_transaction:
+                connection.exec_driver_sql("BEGIN IMMEDIATE" if write else "BEGIN")
+            yield
+            if driver.in_transaction and getattr(driver, "autocommit", None) is True:
+                connection.exec_driver_sql("COMMIT")  # in this mode commit() does nothing
+    finally:
+        with suppress(sqlite3.ProgrammingError):  # an interrupt closes the connection
+            if driver.in_transaction:
+                driver.execute("ROLLBACK")
+            driver.execute(f"PRAGMA busy_timeout = {timeout}")
