@@ -66,7 +66,7 @@ class TableSource:
         """
         ranks = np.array(ranks, dtype=np.int64)
         n = checked_size(law, n, ranks)
-        leading = type(law), law.revision, tuple(law.shape_values.items()), n
+        leading: tuple[object, ...] = type(law), law.revision, *law.shape_values.values(), n
         scattered = *leading, ranks.tobytes()
         table = self._memory.get(leading)
         if table is not None and len(table.ranks) >= ranks[-1]:

@@ -1,0 +1,95 @@
+"""Runs tasks on any `concurrent.futures` executor, or inline."""
+
+import pickle
+from collections.abc import Callable, Sequence
+from concurrent import futures
+from itertools import islice
+from typing import TypeVar
+
+from nextfail.errors import InputError, NextfailError
+
+Task = TypeVar("Task")
+Outcome = TypeVar("Outcome")
+Progress = Callable[[int, int], None]
+
+IN_FLIGHT = 256
+
+
+def map_tasks(
+    function: Callable[[Task], Outcome],
+    tasks: Sequence[Task],
+    executor: futures.Executor | None = None,
+    progress: Progress | None = None,
+) -> list[Outcome]:
+    """`function` of each task, in the order of the tasks. See `run_tasks`."""
+    outcomes: dict[int, Outcome] = {}
+    run_tasks(function, tasks, outcomes.__setitem__, executor, progress)
+    return [outcomes[index] for index in range(len(tasks))]
+
+
+def run_tasks(
+    function: Callable[[Task], Outcome],
+    tasks: Sequence[Task],
+    keep: Callable[[int, Outcome], None],
+    executor: futures.Executor | None = None,
+    progress: Progress | None = None,
+    in_flight: int = IN_FLIGHT,
+) -> None:
+    """Call `keep(index, function(task))` in this thread, as each task finishes.
+
+    At most `in_flight` tasks are with the executor at once, and the executor is left open.
+    `progress(done, total)` is called at the start and after each task. An error or an interrupt
+    cancels what has not begun. On an interrupt, what has finished is still kept, so `keep` must
+    be safe to repeat for the task that it was cut short on.
+    """
+    report = progress or (lambda done, total: None)
+    report(0, len(tasks))
+    if executor is not None and tasks:
+        _check_sendable(executor, function, tasks[0])
+    waiting = iter(enumerate(tasks))
+    running: dict[futures.Future[Outcome], int] = {}
+    done = 0
+    try:
+        while done < len(tasks):
+            for index, task in islice(waiting, in_flight - len(running) if executor else 1):
+                running[_submit(executor, function, task)] = index
+            finished = futures.wait(running, return_when=futures.FIRST_COMPLETED).done
+            for future in sorted(finished, key=running.__getitem__):
+                keep(running[future], future.result())
+                del running[future]
+                done += 1
+                report(done, len(tasks))
+    except KeyboardInterrupt:
+        for future in [future for future in running if not future.cancel()]:
+            if future.done() and future.exception() is None:
+                keep(running[future], future.result())
+        raise
+    except (futures.BrokenExecutor, futures.CancelledError) as error:
+        raise NextfailError(
+            "A worker stopped before it had finished, perhaps for want of memory; "
+            "run it again, with fewer jobs."
+        ) from error
+    finally:
+        for future in running:
+            future.cancel()
+
+
+def _submit(
+    executor: futures.Executor | None, function: Callable[[Task], Outcome], task: Task
+) -> futures.Future[Outcome]:
+    if executor is not None:
+        return executor.submit(function, task)
+    future: futures.Future[Outcome] = futures.Future()
+    future.set_result(function(task))
+    return future
+
+
+def _check_sendable(executor: futures.Executor, *work: object) -> None:
+    if isinstance(executor, futures.ProcessPoolExecutor):
+        try:
+            pickle.dumps(work)
+        except (pickle.PicklingError, AttributeError, TypeError) as error:
+            raise InputError(
+                f"The work cannot be sent to other processes ({error}); "
+                "define the family at the top level of a module, or use threads."
+            ) from error
