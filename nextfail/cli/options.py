@@ -1,13 +1,65 @@
 """Options that several commands share. The service, not this module, judges their values."""
 
 import functools
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 import click
 
 if TYPE_CHECKING:
     from nextfail.service import PredictionService
+
+Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
+
+# The intervals that have a predictive law, which a count needs.
+COUNTING = ("auto", "exact", "calibrated", "plug-in")
+
+
+class _Number(click.ParamType):  # type: ignore[type-arg, unused-ignore]
+    """A number, whole where it can be, so that a size may be written 1e6."""
+
+    name = "number"
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            number = float(value)
+        except ValueError:
+            self.fail(
+                f"{value!r} is not a number; give a plain one, such as 20 or 0.95.", param, ctx
+            )
+        return int(number) if number.is_integer() and abs(number) < 2**53 else number
+
+
+NUMBER = _Number()
+
+
+def choice_option(
+    flag: str, choices: Sequence[str], purpose: str, default: str = "auto"
+) -> Decorator:
+    """An option whose help lists `choices`; a wrong one gets the same refusal as in Python."""
+    text = f"{purpose}: {', '.join(dict.fromkeys([default, *choices]))}."
+    return click.option(flag, metavar="NAME", default=default, show_default=True, help=text)
+
+
+def family_option(auto: str = "auto averages over several") -> Decorator:
+    return click.option(
+        "--family",
+        metavar="FAMILY",
+        default="auto",
+        show_default=True,
+        help=f"The law, such as weibull or weibull:shape=2; what you give is fixed, and {auto}.",
+    )
+
+
+def ranks_option(purpose: str) -> Decorator:
+    def parse(ctx: click.Context, param: click.Parameter, text: str | None) -> Any:
+        from nextfail.data import parse_ranks
+
+        return None if text is None else parse_ranks(text)
+
+    text = f"{purpose}, counted from 1, such as 10,15-20."
+    return click.option("--ranks", metavar="RANKS", callback=parse, help=text)
+
 
 format_option = click.option(
     "--format",
@@ -19,13 +71,20 @@ format_option = click.option(
 )
 level_option = click.option(
     "--level",
-    type=float,
+    type=NUMBER,
     default=0.95,
     show_default=True,
     help="How often the interval should hold the truth.",
 )
 seed_option = click.option(
     "--seed", type=int, default=0, show_default=True, help="The seed of whatever is simulated."
+)
+side_option = choice_option("--side", ("lower", "upper"), "Which bounds", default="two-sided")
+by_option = click.option(
+    "--by", type=NUMBER, metavar="TIME", help="Count the failures up to this time of the test."
+)
+horizon_option = click.option(
+    "--horizon", type=NUMBER, metavar="TIME", help="Count the failures within this further time."
 )
 db_option = click.option(
     "--db",
@@ -39,6 +98,24 @@ _shared_db_option = click.option(
     multiple=True,
     help="A store to read but never write, such as your team's. May be repeated.",
 )
+
+
+def forecast_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Add the options of a forecast, each under the name of its Python argument."""
+    from nextfail.service.options import INTERVALS, METHODS
+
+    decorators = (
+        family_option(),
+        ranks_option("The failures to predict, if not the next 100"),
+        level_option,
+        side_option,
+        choice_option("--method", METHODS, "How to predict"),
+        choice_option("--interval", INTERVALS, "How to find the bounds"),
+        seed_option,
+    )
+    for decorate in reversed(decorators):
+        command = decorate(command)
+    return command
 
 
 def service_options(command: Callable[..., None]) -> Callable[..., None]:

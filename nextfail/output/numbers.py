@@ -14,17 +14,21 @@ _MOST_DIGITS = 15
 _ROUNDING = 1e-14
 
 
-def number_format(*columns: ArrayLike) -> Callable[[float], str]:
+def number_format(
+    *columns: ArrayLike, span: ArrayLike = (), digits: int = _LEAST_DIGITS
+) -> Callable[[float], str]:
     """One way to write all of `columns`, which have one length, or are single numbers.
 
     Neighbours in a column, and in a row, come out distinct, so a large offset costs no digits.
+    The values in `span` will be written too, but need not be told apart.
     """
     grid = np.column_stack(np.broadcast_arrays(*(np.atleast_1d(c) for c in columns))).astype(float)
     grid[~np.isfinite(grid)] = np.nan
     # A row is a prediction and its bounds, whose distances deserve a second digit.
-    digits = max(_LEAST_DIGITS, _digits_to_part(grid.T, 1), _digits_to_part(grid, 2))
+    digits = max(digits, _digits_to_part(grid.T, 1), _digits_to_part(grid, 2))
     digits = min(digits, _MOST_DIGITS)
-    sizes = np.abs(grid[np.abs(grid) > 0])
+    sizes = np.abs(np.append(grid, span))
+    sizes = sizes[np.isfinite(sizes) & (sizes > 0)]
     if not sizes.size:
         return lambda value: significant(value, digits)
     least, greatest = _exponent(sizes.min()), _exponent(sizes.max())

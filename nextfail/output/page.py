@@ -23,12 +23,14 @@ class Column:
         label: its header for a reader; `key` by default.
         format: writes a float for a reader. The default shows at least four digits, and as many
             as it takes to tell the values apart. `number_format(a, b)` makes one to share.
+        texts: the cells for a reader, where no one format suits every row.
     """
 
     key: str
     values: Iterable[Any]
     label: str | None = None
     format: Callable[[float], str] | None = None
+    texts: Sequence[str] | None = None
 
     @property
     def header(self) -> str:
@@ -47,6 +49,8 @@ class Column:
 
     def cells(self) -> list[str]:
         """The values, as a reader sees them."""
+        if self.texts is not None:
+            return list(self.texts)
         items = self.items()
         write = self.format or number_format([item for item in items if isinstance(item, float)])
         return [_cell(item, write) for item in items]

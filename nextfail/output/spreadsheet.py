@@ -4,6 +4,8 @@ import csv
 import re
 from typing import Any, TextIO
 
+import numpy as np
+
 from nextfail.output.page import Table
 from nextfail.output.text import printable
 
@@ -18,10 +20,12 @@ def write_csv(table: Table, stream: TextIO) -> None:
         return
     writer = csv.writer(stream, lineterminator="\n")
     writer.writerow(_cell(column.key) for column in table.columns)
-    writer.writerows(zip(*(map(_cell, column.items()) for column in table.columns), strict=True))
+    writer.writerows(zip(*(map(_cell, column.values) for column in table.columns), strict=True))
 
 
 def _cell(value: Any) -> Any:
+    if isinstance(value, np.generic):
+        value = value.item()
     if isinstance(value, bool):
         return "true" if value else "false"
     if isinstance(value, str) and not _NUMBER.fullmatch(value):

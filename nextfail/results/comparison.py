@@ -1,12 +1,15 @@
 """Several families, fitted to one sample."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from nextfail.data import Sample
 from nextfail.orderstats import Floats, Ints
 from nextfail.results.base import Result
 from nextfail.results.fit import Fit
+
+if TYPE_CHECKING:
+    from nextfail.output.page import Page
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -33,6 +36,11 @@ class Candidate(Result):
     def _fields(self) -> dict[str, Any]:
         return dict(vars(self))
 
+    def _page(self) -> "Page":
+        from nextfail.output.comparison import describe_candidate
+
+        return describe_candidate(self)
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Comparison(Result):
@@ -55,3 +63,8 @@ class Comparison(Result):
 
     def _fields(self) -> dict[str, Any]:
         return dict(vars(self))
+
+    def _page(self) -> "Page":
+        from nextfail.output.comparison import describe
+
+        return describe(self)

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -12,6 +12,11 @@ from nextfail.inference.counts import CountLaw
 from nextfail.orderstats import Floats
 from nextfail.results.base import Result, records
 from nextfail.results.fit import Fit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from nextfail.output.page import Page
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -55,6 +60,12 @@ class CountForecast(Result):
         count = np.asarray(count, dtype=float)
         return np.maximum(self.cdf(count) - self.cdf(np.ceil(count) - 1), 0)
 
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the expected count and its band over time, on `ax` or in a new figure."""
+        from nextfail.output.count_plot import draw
+
+        return draw(self, ax)
+
     def _fields(self) -> dict[str, Any]:
         counts = self._law.likely_counts()
         distribution = records(
@@ -62,3 +73,8 @@ class CountForecast(Result):
         )
         fields = {name: value for name, value in vars(self).items() if name != "_law"}
         return fields | {"distribution": distribution}
+
+    def _page(self) -> "Page":
+        from nextfail.output.count import describe
+
+        return describe(self)

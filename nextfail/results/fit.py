@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -11,6 +11,11 @@ from nextfail.data import Sample
 from nextfail.orderstats import Floats
 from nextfail.registry import Family
 from nextfail.results.base import Result
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from nextfail.output.page import Page
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -73,5 +78,16 @@ class Fit(Result):
         z = self.law.quantile(np.asarray(p, dtype=float))
         return self.params["loc"] + self.params["scale"] * z
 
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the failures on this law's probability paper, on `ax` or in a new figure."""
+        from nextfail.output.probability_plot import draw
+
+        return draw(self, ax)
+
     def _fields(self) -> dict[str, Any]:
         return {name: value for name, value in vars(self).items() if name != "law"}
+
+    def _page(self) -> "Page":
+        from nextfail.output.fit import describe
+
+        return describe(self)

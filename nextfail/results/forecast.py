@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -14,6 +14,11 @@ from nextfail.inference.predictive import Predictive
 from nextfail.orderstats import MAX_N, Floats, Ints
 from nextfail.results.base import Result, records
 from nextfail.results.fit import Fit
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from nextfail.output.page import Page
 
 
 class Combination(NamedTuple):
@@ -107,6 +112,12 @@ class Forecast(Result):
         scale = self.standard_errors[0] / np.sqrt(self.mspe[0, 0])
         return Combination(float(vector @ values), mspe, float(scale * np.sqrt(mspe)))
 
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        """Draw the failures, the predictions and their band, on `ax` or in a new figure."""
+        from nextfail.output.forecast_plot import draw
+
+        return draw(self, ax)
+
     def _predictive(self) -> Predictive:
         if self._law is None:
             raise InputError(
@@ -129,6 +140,11 @@ class Forecast(Result):
         )
         tabulated = ("ranks", "predicted", "lower", "upper", "_law")
         return {"predictions": rows} | {k: v for k, v in vars(self).items() if k not in tabulated}
+
+    def _page(self) -> "Page":
+        from nextfail.output.forecast import describe
+
+        return describe(self)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -153,3 +169,8 @@ class ForecastBatch(Result):
 
     def _fields(self) -> dict[str, Any]:
         return dict(vars(self))
+
+    def _page(self) -> "Page":
+        from nextfail.output.forecast import describe_batch
+
+        return describe_batch(self)

@@ -1,0 +1,46 @@
+"""nextfail compare"""
+
+import re
+from typing import Any
+
+import click
+
+from nextfail.cli import options
+from nextfail.cli.analysis import Samples, analyse_and_show
+from nextfail.cli.inputs import sample_options
+from nextfail.service import PredictionService
+
+# A comma also parts the settings of one model, as in weibull:shape=2,loc=free.
+_BETWEEN_FAMILIES = re.compile(r",(?![^,:=]*=)")
+
+
+@click.command("compare")
+@click.option(
+    "--families",
+    "--family",
+    metavar="NAMES",
+    multiple=True,
+    help="The families, such as weibull,lognormal,gamma:shape=2.  [default: the common ones]",
+)
+@options.ranks_option("The failures to forecast")
+@options.level_option
+@options.seed_option
+@options.format_option
+@options.service_options
+@sample_options
+def command(
+    service: PredictionService,
+    samples: Samples,
+    families: tuple[str, ...],
+    output_format: str,
+    **settings: Any,
+) -> None:
+    """Rank families by how well they fit, and show how much the forecast depends on the choice.
+
+    \b
+      nextfail compare cable.csv --n 20
+      nextfail compare cable.csv --n 20 --families weibull,lognormal --ranks 20
+    """
+    names = [name.strip() for text in families for name in _BETWEEN_FAMILIES.split(text)]
+    settings["families"] = names or None
+    analyse_and_show(samples, lambda s: service.compare(s, **settings), output_format)

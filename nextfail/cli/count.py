@@ -1,0 +1,40 @@
+"""nextfail count"""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from nextfail.cli import options
+from nextfail.cli.analysis import Samples, analyse_and_show
+from nextfail.cli.destinations import plot_option
+from nextfail.cli.inputs import sample_options
+from nextfail.service import PredictionService
+
+
+@click.command("count")
+@options.by_option
+@options.horizon_option
+@options.family_option()
+@options.level_option
+@options.side_option
+@options.choice_option("--interval", options.COUNTING, "How to find the bounds")
+@options.seed_option
+@plot_option("the count over time")
+@options.format_option
+@options.service_options
+@sample_options
+def command(
+    service: PredictionService,
+    samples: Samples,
+    output_format: str,
+    plot: Path | None,
+    **settings: Any,
+) -> None:
+    """Predict how many more units will fail, by a time or within a further time.
+
+    \b
+      nextfail count cable.csv --n 20 --by 50
+      nextfail count fleet.csv --in-service --horizon 300
+    """
+    analyse_and_show(samples, lambda s: service.count(s, **settings), output_format, plot)

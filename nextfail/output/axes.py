@@ -1,0 +1,111 @@
+"""What the pictures share: colours, a time axis, and text that stays text."""
+
+import textwrap
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from nextfail.data import Sample
+from nextfail.errors import NextfailError
+from nextfail.orderstats import Ints
+from nextfail.output.text import printable
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+OBSERVED = "#222222"
+PREDICTED = "#0b62a4"
+BAND = "#c5dcee"
+GUIDE = "#777777"
+SIZE = (7.2, 4.4)
+# A user's text is never read as mathematics.
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+
+_MOST_POINTS = 400
+_LONGEST_LABEL = 70
+
+
+def require_matplotlib() -> None:
+    """Say what to install, where pictures cannot be drawn."""
+    try:
+        import matplotlib  # noqa: F401
+    except ImportError:
+        raise NextfailError(
+            "Pictures need matplotlib; install it with pip install 'nextfail[plot]'."
+        ) from None
+
+
+def given_or_new(ax: "Axes | None") -> "Axes":
+    """`ax`, or the axes of a new pyplot figure, which a notebook shows by itself."""
+    if ax is not None:
+        return ax
+    require_matplotlib()
+    from matplotlib import pyplot
+
+    return pyplot.subplots(figsize=SIZE, layout="constrained")[1]
+
+
+def shortened(text: str) -> str:
+    """`text` on one line that fits across a picture."""
+    text = printable(text)
+    return text if len(text) <= _LONGEST_LABEL else f"{text[: _LONGEST_LABEL - 3]}..."
+
+
+def time_label(sample: Sample, further: bool = False) -> str:
+    """The name of the time axis."""
+    unit = "" if sample.unit.lower() == "time" else sample.unit
+    if further:
+        return f"further running time ({unit})" if unit else "further running time"
+    return unit or "time"
+
+
+def set_time_axis(ax: "Axes", low: float, high: float, label: str, log: bool = False) -> None:
+    """Show the times from `low` to `high`, with a margin, and ticks in plain numbers."""
+    from matplotlib import ticker
+
+    if log:
+        margin = (high / low) ** 0.04 if high > low else 2.0
+        ax.set_xscale("log")
+        ax.set_xlim(low / margin, high * margin)
+        ax.xaxis.set_minor_formatter(ticker.NullFormatter())
+        decades = np.log10(high / low * margin**2)
+        if decades < 1:
+            ax.xaxis.set_major_locator(ticker.MaxNLocator(7, steps=[1, 2, 5, 10]))
+            ax.xaxis.set_minor_locator(ticker.NullLocator())
+            ax.xaxis.set_major_formatter(ticker.ScalarFormatter())
+        else:
+            ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if decades < 3 else (1,)))
+            ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
+    else:
+        margin = 0.03 * ((high - low) or abs(high) or 1.0)
+        ax.set_xlim(low - margin, high + margin)
+    ax.set_xlabel(shortened(label) + (" (log scale)" if log else ""), **LITERAL)
+
+
+def set_count_axis(ax: "Axes", label: str) -> None:
+    """Tick the vertical axis at whole numbers only."""
+    from matplotlib import ticker
+
+    ax.yaxis.set_major_locator(ticker.MaxNLocator(integer=True, steps=[1, 2, 5, 10], min_n_ticks=1))
+    ax.yaxis.set_major_formatter(ticker.StrMethodFormatter("{x:,.0f}"))
+    ax.set_ylabel(label)
+
+
+def finish(ax: "Axes", title: str) -> "Axes":
+    """Add the title, the grid and the legend."""
+    ax.set_title(textwrap.fill(printable(title), _LONGEST_LABEL), loc="left", **LITERAL)
+    ax.grid(color="#e6e6e6", linewidth=0.8)
+    ax.set_axisbelow(True)
+    ax.spines[["top", "right"]].set_visible(False)
+    if ax.get_legend_handles_labels()[0]:
+        ax.legend(loc="upper left", edgecolor="none", framealpha=0.9)
+    return ax
+
+
+def thinned(size: int) -> Ints:
+    """The indices of as many points as an eye can tell apart, with more at both ends."""
+    if size <= _MOST_POINTS:
+        return np.arange(size)
+    end = np.geomspace(1, size, _MOST_POINTS // 4).round() - 1
+    even = np.linspace(0, size - 1, _MOST_POINTS // 2)
+    return np.unique(np.concatenate([end, even, size - 1 - end]).astype(np.int64))

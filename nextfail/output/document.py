@@ -1,0 +1,139 @@
+"""The report: one HTML page that needs no other file and runs nothing."""
+
+import base64
+import os
+from collections.abc import Iterator, Mapping, Sequence
+
+from nextfail.errors import InputError, NextfailError
+from nextfail.output import pictures
+from nextfail.output.markup import block_html, escaped, warning_html
+from nextfail.output.page import Facts, Table
+from nextfail.results import Comparison, CountForecast, Fit, Forecast
+from nextfail.results.base import Result
+
+Section = Result | Sequence[Result] | NextfailError
+
+_HEADINGS = {
+    Forecast: "When the next failures will come",
+    CountForecast: "How many more will fail",
+    Comparison: "How much the choice of family matters",
+    Fit: "The fitted law",
+}
+_FIT_CAPTION = (
+    "How well the {} law fits: the closer the failures lie to the line, the better it "
+    "describes them."
+)
+_LONGEST_OPEN_TABLE = 30
+_POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
+_STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 46rem;
+  margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere; }
+h1 { font-size: 1.7rem; line-height: 1.2; }
+h2 { font-size: 1.25rem; margin-top: 2.2rem; border-bottom: 1px solid #ddd; }
+h3 { font-size: 1.05rem; margin-top: 1.8rem; }
+.answer, .warning { padding: .7rem 1rem; border-left: 4px solid; }
+.answer { font-size: 1.15rem; background: #eef5fa; border-color: #0b62a4; }
+.warning { background: #fff6e5; border-color: #c77700; }
+figure { margin: 1.5rem 0; }
+img { width: 100%; }
+figcaption, footer { color: #555; font-size: .9rem; }
+footer { margin-top: 2.5rem; }
+.table { overflow-x: auto; margin: 1rem 0; }
+table { border-collapse: collapse; font-variant-numeric: tabular-nums; white-space: nowrap; }
+th, td { padding: .2rem .8rem; border-bottom: 1px solid #e6e6e6; }
+th { border-bottom: 2px solid #999; }
+summary { cursor: pointer; color: #0b62a4; }
+dl { display: grid; grid-template-columns: max-content 1fr; gap: .4rem 1.2rem; }
+dt { font-weight: 600; }
+dd { margin: 0; }
+figure, tr, .answer, .warning { break-inside: avoid; }
+h2, h3 { break-after: avoid; }
+"""
+
+
+def report(
+    results: Section | Mapping[str, Section],
+    path: str | os.PathLike[str] | None = None,
+    *,
+    title: str = "Failure forecast",
+) -> str:
+    """One self-contained HTML page: the answer, warnings, pictures, table and assumptions.
+
+    Args:
+        results: a result, or a list of results about one sample, such as a forecast and a count.
+            A mapping from names to those gives a section to each name; where a value is a
+            `NextfailError`, its section says so.
+        path: where to write the page, if anywhere. It is returned in either case.
+    """
+    from importlib.metadata import version
+
+    sections = results if isinstance(results, Mapping) else {"": results}
+    body = [piece for name, section in sections.items() for piece in _section(str(name), section)]
+    page = "\n".join(
+        [
+            '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
+            f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
+            '<meta name="viewport" content="width=device-width, initial-scale=1">',
+            f"<title>{escaped(title)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
+            f"<h1>{escaped(title)}</h1>",
+            *body,
+            f"<footer>Made with nextfail {version('nextfail')}.</footer>\n</body>\n</html>\n",
+        ]
+    )
+    if path is not None:
+        pictures.write_file(path, page.encode())
+    return page
+
+
+def _section(name: str, section: Section) -> Iterator[str]:
+    """Every answer and warning first, for a reader who goes no further; then the detail."""
+    if name:
+        yield f"<h2>{escaped(name)}</h2>"
+    if isinstance(section, NextfailError):
+        yield f'<p class="warning"><strong>No result:</strong> {escaped(str(section))}</p>'
+        return
+    results = section if isinstance(section, Sequence) else [section]
+    if not results or not all(isinstance(result, Result) for result in results):
+        raise InputError("A report is made of results; give it what predict or count returned.")
+    pages = [result._page() for result in results]
+    details = []
+    for page in pages:
+        blocks = list(page.blocks)
+        if blocks and isinstance(blocks[0], str):
+            yield f'<p class="answer">{escaped(blocks[0])}</p>'
+            del blocks[0]
+        details.append(blocks)
+    yield from map(warning_html, dict.fromkeys(w for page in pages for w in page.warnings))
+    tag = "h3" if name else "h2"
+    said: set[tuple[str, str]] = set()
+    for result, blocks in zip(results, details, strict=True):
+        heading = _HEADINGS.get(type(result), type(result).__name__)
+        yield f"<{tag}>{heading}</{tag}>"
+        if isinstance(result, pictures.Drawable):
+            yield _figure(result, heading)
+        yield from (_block(block, said) for block in blocks)
+    fits = [result.fit for result in results if isinstance(result, Forecast | CountForecast)]
+    if fits and not any(isinstance(result, Fit) for result in results):
+        yield f"<{tag}>Does the model fit?</{tag}>"
+        yield _figure(fits[0], "Probability plot", _FIT_CAPTION.format(fits[0].family))
+
+
+def _block(block: str | Facts | Table, said: set[tuple[str, str]]) -> str:
+    """A block's HTML, without the facts that are already `said`, to which it adds its own."""
+    if isinstance(block, Facts):
+        block = Facts([fact for fact in block.items if fact not in said])
+        said.update(block.items)
+    if not isinstance(block, Table):
+        return block_html(block)
+    table = f'<div class="table">{block_html(block)}</div>'
+    rows = len(block.columns[0].items())
+    if rows <= _LONGEST_OPEN_TABLE:
+        return table
+    return f"<details><summary>The table, of {rows:,} rows</summary>{table}</details>"
+
+
+def _figure(result: pictures.Drawable, description: str, caption: str = "") -> str:
+    picture = base64.b64encode(pictures.render({"": result}, "svg")).decode()
+    image = f'<img alt="{escaped(description)}" src="data:image/svg+xml;base64,{picture}">'
+    below = f"<figcaption>{escaped(caption)}</figcaption>" if caption else ""
+    return f"<figure>{image}{below}</figure>"

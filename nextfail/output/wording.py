@@ -1,0 +1,150 @@
+"""The plain words that several results share: what was read, assumed and used."""
+
+import re
+from collections.abc import Callable, Mapping
+
+from nextfail.data import Sample
+from nextfail.output.numbers import as_given, number_format, percent, rough_percent
+from nextfail.results import CountForecast, Fit, Forecast
+
+ESTIMATORS = {
+    "blue": "best linear unbiased estimation",
+    "blie": "best linear invariant estimation",
+    "ablue": "best linear unbiased estimation under the limit law",
+    "ablie": "best linear invariant estimation under the limit law",
+    "mle": "maximum likelihood",
+    "posterior": "the centre of their plausible values",
+}
+_INTERVALS = {
+    "exact": "averaged over the parameter values that the data allow",
+    "pivot": "from simulated tests of this design",
+    "calibrated": "allowing for the uncertainty of all estimates",
+    "plug-in": "taking the estimates as the truth",
+    "normal-approx": "by a normal approximation, taking the estimates as the truth",
+    "marginal": "from the fitted law alone, taking the estimates as the truth",
+}
+_SIDES = {"two-sided": "interval", "lower": "lower bound", "upper": "upper bound"}
+# A header such as "hours" can follow a number; one such as "voltage" has to go in brackets.
+_UNIT = re.compile(
+    r"(thousand |million |kilo)?"
+    r"(seconds|minutes|hours|days|weeks|months|years|cycles|revolutions|miles|meters|metres)"
+    r"|s|ms|min|h|hr|hrs|km|kV",
+    re.IGNORECASE,
+)
+
+
+def listed(items: list[str]) -> str:
+    """Such as "a, b and c"."""
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))
+
+
+def counted(number: int, noun: str) -> str:
+    """Such as "1 unit" or "1,703 units"."""
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
+
+
+def with_unit(time: str, sample: Sample) -> str:
+    """A written time, followed by what the user's file calls it."""
+    if sample.unit.lower() in ("", "t", "x", "time", "times"):
+        return time
+    return f"{time} {sample.unit}" if _UNIT.fullmatch(sample.unit) else f"{time} ({sample.unit})"
+
+
+def interval_name(level: float, side: str) -> str:
+    """Such as "95% interval" or "90% lower bound"."""
+    return f"{percent(level)} {_SIDES[side]}"
+
+
+def bounds_phrase(lower: str, upper: str, level: float, side: str) -> str:
+    """Such as "95% interval 46.2 to 50.9"."""
+    if side != "two-sided":
+        return f"{interval_name(level, side)} {lower if side == 'lower' else upper}"
+    span = f"{lower} or later" if upper == "inf" else f"{lower} to {upper}"
+    return f"{interval_name(level, side)} {span}"
+
+
+def data_fact(sample: Sample) -> tuple[str, str]:
+    """How many units failed, are still running and were withdrawn."""
+    last = with_unit(as_given(sample.failed.times[-1]), sample)
+    age = "the oldest at an age of" if sample.in_service else "the last at"
+    parts = [f"{sample.r:,} failed, {age if sample.r > 1 else 'at'} {last}"]
+    if unrecorded := sample.r - sample.failed.total:
+        parts[0] += f", {unrecorded:,} of them at an unrecorded time"
+    if sample.n is None:
+        return "Data", f"Out of very many units, {parts[0]}."
+    parts.append(_running(sample))
+    if withdrawn := sample.withdrawn.total:
+        verb = "was" if withdrawn == 1 else "were"
+        parts.append(f"{withdrawn:,} {verb} withdrawn unfailed before the last failure")
+    return "Data", f"{counted(sample.n, 'unit')}: {'; '.join(parts)}."
+
+
+def model_fact(fit: Fit, family_weights: Mapping[str, float]) -> tuple[str, str]:
+    """The family and its parameters, or the members of an average and their weights."""
+    if len(family_weights) > 1:
+        heaviest_first = sorted(family_weights.items(), key=lambda member: -member[1])
+        members = listed([f"{name} {rough_percent(weight)}" for name, weight in heaviest_first])
+        return "Model", f"An average over families, weighted by the evidence for each: {members}."
+    parts = []
+    if fit.free:
+        estimates = listed(
+            [f"{name} {parameter_format(fit, name)(fit.params[name])}" for name in fit.free]
+        )
+        parts.append(f"{estimates}, by {ESTIMATORS.get(fit.method, fit.method)}")
+    if fixed := fixed_parameters(fit):
+        parts.append(fixed)
+    return "Model", f"{fit.law.name}, with {'; '.join(parts)}."
+
+
+def fixed_parameters(fit: Fit) -> str:
+    """Such as "psi fixed at 4 and loc fixed at 0"; empty when all were estimated."""
+    fixed = {name: value for name, value in fit.params.items() if name not in fit.free}
+    return listed([f"{name} fixed at {as_given(value)}" for name, value in fixed.items()])
+
+
+def parameter_format(fit: Fit, name: str) -> Callable[[float], str]:
+    """Writes a parameter finely enough to show how well it is known."""
+    value = fit.params[name]
+    if name in fit.intervals:
+        return number_format(value, *fit.intervals[name])
+    spread = fit.standard_errors.get(name, fit.params["scale"] if name == "loc" else 0.0)
+    return number_format(value, value + spread)
+
+
+def interval_fact(result: Forecast | CountForecast, often: str = "") -> tuple[str, str]:
+    """How the bounds were found, and whether their coverage is a theorem."""
+    name = interval_name(result.level, result.side)
+    how = _INTERVALS.get(result.interval, result.interval)
+    if not result.fit.free and len(result.family_weights) < 2:
+        how = "from the given parameters"
+    # "exact" names a method, and beside "approximate" it would only confuse.
+    label = "" if result.interval == "exact" else f" ({result.interval})"
+    promise = f"right {often}{percent(result.level)} of the time"
+    verdict = (
+        f"It is exact: {promise} if the model holds."
+        if result.exact
+        else f"It is approximate: not guaranteed to be {promise}."
+    )
+    return "Interval", f"{name}{label}, {how}. {verdict}"
+
+
+def assumption_fact(sample: Sample) -> tuple[str, str]:
+    """What no life test can show by itself."""
+    text = "Units fail independently, under one law that goes on holding beyond the data."
+    if sample.in_service:
+        text += " All units gather running time at the same rate, and none is replaced."
+    elif sample.withdrawn.total:
+        text += " Withdrawn units were no weaker than the rest, and are not forecast."
+    return "Assumed", text
+
+
+def _running(sample: Sample) -> str:
+    times, total = sample.running.times, sample.running.total
+    if not total:
+        return "none is still running"
+    first, last = as_given(times[0]), as_given(times[-1])
+    subject = f"{total:,} {'is' if total == 1 else 'are'} still"
+    if sample.in_service:
+        ages = f"an age of {first}" if len(times) == 1 else f"ages from {first} to {last}"
+        return f"{subject} in service, at {ages}"
+    return f"{subject} running at {first if len(times) == 1 else f'{first} to {last}'}"
