@@ -1,8 +1,20 @@
-"""The plugin contract, and the registry that finds plugins."""
+"""The plugin contract, the registry that finds plugins, and the kit that checks them."""
 
+from nextfail.registry.conformance import ConformanceReport, check_plugin, parametrize_checks
 from nextfail.registry.family import Attraction, Family, Shape, Twin
 from nextfail.registry.hooks import hookimpl
 from nextfail.registry.model import Model
 from nextfail.registry.registry import Registry
 
-__all__ = ["Attraction", "Family", "Model", "Registry", "Shape", "Twin", "hookimpl"]
+__all__ = [
+    "Attraction",
+    "ConformanceReport",
+    "Family",
+    "Model",
+    "Registry",
+    "Shape",
+    "Twin",
+    "check_plugin",
+    "hookimpl",
+    "parametrize_checks",
+]

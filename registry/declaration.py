@@ -9,7 +9,6 @@ from nextfail.errors import PluginError
 from nextfail.registry.family import Family, Shape, Twin
 
 AUTO = "auto"
-SCIPY_PREFIX = "scipy."
 _NAME = re.compile(r"[a-z][a-z0-9_-]*")
 
 

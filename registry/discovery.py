@@ -18,12 +18,12 @@ class Catalogue:
     """The families found so far, and what went wrong on the way.
 
     Attributes:
-        problems: pairs of a plugin's name and a sentence about its fault.
+        problems: a sentence about each fault, with the name of the plugin that has it.
     """
 
     def __init__(self) -> None:
         self.families: dict[str, type[Family]] = {}
-        self.problems: list[tuple[str, str]] = []
+        self.problems: dict[str, str] = {}
         for family in _call_hook(import_module(BUILT_IN)):
             self.add(family)
 
@@ -33,8 +33,8 @@ class Catalogue:
         holder = self.families.setdefault(family.name, family)
         if holder is not family:
             raise PluginError(
-                f"The name {family.name!r} already belongs to {holder.__module__}."
-                f"{holder.__qualname__}; give {family.__qualname__} another name."
+                f"{family.__qualname__} is named {family.name!r}, as {holder.__module__}."
+                f"{holder.__qualname__} already is; give it another name."
             )
 
     def add_installed(self) -> None:
@@ -59,10 +59,10 @@ class Catalogue:
         try:
             yield
         except PluginError as error:
-            self.problems.append((plugin, f"The plugin {plugin} {fault}: {error}"))
+            self.problems[f"The plugin {plugin} {fault}: {error}"] = plugin
         except (Exception, SystemExit) as error:
             sentence = f"The plugin {plugin} {fault} ({describe(error)}); repair or uninstall it."
-            self.problems.append((plugin, sentence))
+            self.problems[sentence] = plugin
 
 
 def describe(error: BaseException) -> str:

@@ -6,6 +6,7 @@ import weakref
 from typing import Any, TypeVar
 
 from nextfail.errors import InputError, PluginError
+from nextfail.registry import scipy_laws
 from nextfail.registry.declaration import AUTO, check_declaration
 from nextfail.registry.discovery import Catalogue
 from nextfail.registry.family import Family
@@ -28,6 +29,7 @@ class Registry:
     def __init__(self, *, entry_points: bool = True) -> None:
         self._entry_points = entry_points
         self._installed_pending = entry_points
+        self._loading = False
         self._registered: list[type[Family]] = []
         self._catalogue = Catalogue()
         self._lock = threading.RLock()
@@ -43,7 +45,7 @@ class Registry:
     def problems(self) -> tuple[str, ...]:
         """One sentence for each installed plugin, or family of one, that cannot be used."""
         with self._lock:
-            return tuple(sentence for _, sentence in self._complete().problems)
+            return tuple(self._complete().problems)
 
     def register(self, family: F) -> F:
         """Add a Family subclass, and return it. PluginError if it is unusable or its name taken."""
@@ -61,37 +63,29 @@ class Registry:
                 a Family subclass, an instance of one, or a continuous SciPy distribution.
         """
         if isinstance(spec, Model):
-            family, given = spec.family, check_values(spec.family, spec.given)
-            return (
-                spec if spec.twin or not family.twin else Model(family, given, self._twin(family))
-            )
+            family = spec.family
+            return Model(family, check_values(family, spec.given), spec.twin or self._twin(family))
         if isinstance(spec, str):
             name, settings = split_spec(spec)
             family = self._find(name)
             given = parse_settings(family, settings)
-        elif isinstance(spec, Family):
-            family = check_declaration(type(spec))
-            given = check_values(family, {**family.fixed, **spec.shape_values})
-        elif isinstance(spec, type) and issubclass(spec, Family):
-            family = check_declaration(spec)
-            given = check_values(family, family.fixed)
         else:
-            raise InputError(
-                f"A {type(spec).__name__} does not name a family; give a name such as 'weibull', "
-                "a nextfail.Family or a continuous SciPy distribution."
-            )
+            family, values = _from_object(spec)
+            given = check_values(family, {**family.fixed, **values})
+        if issubclass(family, scipy_laws.SciPyFamily):
+            scipy_laws.check_shapes(family, given)
         return Model(family, given, self._twin(family))
 
     def _complete(self) -> Catalogue:
         with self._lock:
-            if self._installed_pending:
-                # Cleared first: a plugin may use this registry while it is being imported.
-                self._installed_pending = False
+            # A plugin may use this very registry while it is being imported.
+            if self._installed_pending and not self._loading:
+                self._loading = True
                 try:
                     self._catalogue.add_installed()
-                except BaseException:
-                    self._installed_pending = True
-                    raise
+                finally:
+                    self._loading = False
+                self._installed_pending = False
             return self._catalogue
 
     def _get(self, name: str) -> type[Family] | None:
@@ -104,6 +98,8 @@ class Registry:
                 f"{AUTO} is an average over families, and this needs a single one; "
                 "name one, such as weibull."
             )
+        if name.startswith(scipy_laws.PREFIX):
+            return scipy_laws.named(name.removeprefix(scipy_laws.PREFIX).removeprefix("stats."))
         family = self._get(name)
         if family is None:
             raise InputError(self._unknown(typed))
@@ -111,7 +107,7 @@ class Registry:
 
     def _unknown(self, typed: str) -> str:
         guess = closest(typed, self.families)
-        broken = ", ".join(dict.fromkeys(plugin for plugin, _ in self._catalogue.problems))
+        broken = ", ".join(dict.fromkeys(self._catalogue.problems.values()))
         cause = f"There is no family {quote(typed)}"
         if broken:
             cause += f", and the plugin {broken} is broken (`nextfail families` says why)"
@@ -144,13 +140,31 @@ class Registry:
         return f"Registry(entry_points={self._entry_points})"
 
 
+def _from_object(spec: object) -> tuple[type[Family], dict[str, Any]]:
+    """The family of an object, and the values that the object fixes."""
+    if isinstance(spec, Family):
+        return _checked(type(spec)), spec.shape_values
+    if isinstance(spec, type) and issubclass(spec, Family):
+        return _checked(spec), {}
+    if (adapted := scipy_laws.adapt(spec)) is not None:
+        return adapted
+    raise InputError(
+        f"An object of type {type(spec).__name__} is not a family; give a name such as 'weibull', "
+        "a nextfail.Family or a continuous SciPy distribution."
+    )
+
+
+def _checked(family: type[Family]) -> type[Family]:
+    return family if issubclass(family, scipy_laws.SciPyFamily) else check_declaration(family)
+
+
 _REGISTRIES: "weakref.WeakSet[Registry]" = weakref.WeakSet()
 
 
 def _renew_locks() -> None:
     """A forked child inherits a lock without the thread that would release it."""
     for registry in _REGISTRIES:
-        registry._lock = threading.RLock()
+        registry._lock, registry._loading = threading.RLock(), False
 
 
 if hasattr(os, "register_at_fork"):

@@ -87,6 +87,7 @@ def _number(family: type[Family], key: str, value: object) -> float:
         )
     low, high = domain(family, key)
     if not low < number < high:
+        low, high = round(low, 300) + 0.0, round(high, 300) + 0.0  # a closed end at 0 is 5e-324 out
         wanted = f"above {low:g}" if high == math.inf else f"strictly between {low:g} and {high:g}"
         raise InputError(f"{key} of {family.name} is {number:g}; give a value {wanted}.")
     return number

@@ -1,0 +1,96 @@
+"""The law under test, and the ways in which a check ends."""
+
+from contextlib import suppress
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from nextfail.errors import InputError
+from nextfail.orderstats import Floats
+from nextfail.registry.family import Family, Shape
+from nextfail.registry.model import Model
+
+OF_Z = ("cdf", "sf", "logcdf", "logsf", "pdf", "logpdf")
+# Uneven, so that no point falls on the kink of a symmetric law.
+BODY = np.array([0.001, 0.013, 0.07, 0.19, 0.31, 0.44, 0.53, 0.67, 0.79, 0.91, 0.983, 0.999])
+# Either side of 1, where many formulas are right by accident, and one with a light enough tail.
+_EXAMPLES = (0.7, 2.5, 6.0)
+
+
+class Fault(Exception):
+    """The family is wrong. The message says how, and what to fix."""
+
+
+class NotApplicable(Exception):
+    """The family does not have what the check is about."""
+
+
+@dataclass(frozen=True)
+class Subject:
+    """One law of the family, and the family that its twin names."""
+
+    law: Family
+    twin: type[Family] | None
+
+    def defines(self, *names: str) -> list[str]:
+        """Those of the methods `names` that the plugin has written itself."""
+        kind = type(self.law)
+        return [name for name in names if getattr(kind, name) is not getattr(Family, name)]
+
+    def call(self, name: str, values: Any) -> Floats:
+        """A method of the law, on a copy of `values`."""
+        return np.asarray(getattr(self.law, name)(np.array(values, dtype=float)), dtype=float)
+
+    def own_functions(self) -> dict[str, Floats]:
+        """Each function that the plugin has written, with arguments in the body of the law."""
+        z = np.array([self.call("quantile", [p])[0] for p in BODY])
+        arguments = {"quantile": BODY, "isf": BODY, "ilogsf": np.log(BODY)} | dict.fromkeys(OF_Z, z)
+        return {name: arguments[name] for name in self.defines(*arguments)}
+
+    def resolved(self, z: Floats) -> Any:
+        """Where z is far enough from an end of the support for floating point to tell them apart."""
+        clear = np.ones(z.shape, dtype=bool)
+        for end in filter(np.isfinite, self.law.support()):
+            clear &= ~(np.abs(z - end) <= 1e-7 * abs(end) + 1e-290)
+        return clear
+
+
+def require_close(
+    found: Any, wanted: Any, tolerance: Any, at: Any, what: str, instead: str, remedy: str
+) -> None:
+    """Raise a Fault at the first entry that is off. `what` has a {} for that entry of `at`."""
+    found, wanted, at = (array.ravel() for array in np.broadcast_arrays(found, wanted, at))
+    near = np.isfinite(wanted) & (np.abs(found - wanted) <= np.ravel(tolerance))
+    wrong = np.flatnonzero(~(near | (found == wanted)))
+    if len(wrong):
+        i = wrong[0]
+        where = what.format(f"{at[i]:.6g}")
+        raise Fault(f"{where} is {found[i]:.10g}, but {instead} {wanted[i]:.10g}; {remedy}.")
+
+
+def example_laws(model: Model) -> list[Family]:
+    """The model's law, at a few values of any shape that it leaves free."""
+    if not model.free_shapes:
+        return [model.law()]
+    laws = []
+    for size in _EXAMPLES:
+        shapes = {
+            key: _example(model.family.shapes[key], size * (1 + 0.6 * i))
+            for i, key in enumerate(model.free_shapes)
+        }
+        with suppress(InputError):  # shapes can be valid one by one, and not together
+            laws.append(model.law(shapes))
+    return laws or [model.law()]
+
+
+def _example(shape: Shape, size: float) -> float:
+    low, high = shape.plausible or (shape.low, shape.high)
+    if low < min(_EXAMPLES) and size < high and high > max(_EXAMPLES):
+        value = size
+    elif np.isfinite(high - low):
+        value = low + (high - low) * size / (size + 2)
+    else:
+        value = low + size if np.isfinite(low) else high - size
+    rounded = float(f"{value:.3g}")
+    return rounded if low < rounded < high else value

@@ -1,0 +1,223 @@
+"""Makes a family of any continuous SciPy distribution. scipy.stats is imported only on demand."""
+
+import copyreg
+import functools
+import math
+import sys
+from collections.abc import Callable, Mapping
+from typing import Any, ClassVar
+
+import numpy as np
+
+from nextfail.errors import InputError
+from nextfail.orderstats import Floats
+from nextfail.registry.family import Family, Shape, format_spec
+from nextfail.registry.spec import closest, quote
+
+PREFIX = "scipy."
+
+# Our names for SciPy's methods: those of rv_continuous, and those of its random variables.
+_CLASSIC = {"cdf": "cdf", "quantile": "ppf"}
+_CLASSIC_OPTIONAL = ("sf", "isf", "logcdf", "logsf", "pdf", "logpdf")
+_RANDOM_VARIABLE = {
+    "cdf": "cdf",
+    "quantile": "icdf",
+    "sf": "ccdf",
+    "isf": "iccdf",
+    "pdf": "pdf",
+    "logpdf": "logpdf",
+}
+
+Adapted = tuple[type[Family], dict[str, Any]]
+
+
+class _Adapter(type):
+    """The type of a class made at run time, which is pickled as the call that made it."""
+
+    recipe: tuple[Callable[..., Any], tuple[Any, ...]]
+
+
+copyreg.pickle(_Adapter, lambda family: family.recipe)
+
+
+class SciPyFamily(Family):
+    """Hands each function to `source`, with the shapes after the argument."""
+
+    source: ClassVar[Any]
+
+    def __init__(self, **shapes: Any) -> None:
+        super().__init__(**shapes)
+        if all(np.ndim(value) == 0 for value in shapes.values()) and math.isnan(self.support()[0]):
+            raise InputError(
+                f"SciPy does not accept the values of {self}; "
+                "see its documentation of that distribution for their limits."
+            )
+
+    def support(self) -> tuple[float, float]:
+        with np.errstate(all="ignore"):
+            ends = self.source.support(*self.shape_values.values())
+        low, high = (float(np.min(end)) if np.all(end == np.min(end)) else end for end in ends)
+        return low, high
+
+
+def _delegate(ours: str, theirs: str) -> Callable[[SciPyFamily, Floats], Floats]:
+    at_infinity = {"pdf": 0.0, "logpdf": -math.inf}.get(ours)
+
+    def method(self: SciPyFamily, values: Floats) -> Floats:
+        with np.errstate(all="ignore"):
+            result = getattr(self.source, theirs)(values, *self.shape_values.values())
+        if at_infinity is not None:  # where many of SciPy's densities are NaN
+            result = np.where(np.isinf(values), at_infinity, result)
+        return np.asarray(result, dtype=np.float64)
+
+    return method
+
+
+def _build(recipe: Any, name: str, methods: Mapping[str, str], **attributes: Any) -> type[Family]:
+    attributes |= {ours: _delegate(ours, theirs) for ours, theirs in methods.items()}
+    attributes |= {"name": PREFIX + name, "recipe": recipe, "__doc__": f"SciPy's {name}."}
+    return _Adapter("SciPyLaw", (SciPyFamily,), attributes)
+
+
+@functools.cache
+def named(name: str) -> type[Family]:
+    """The family of scipy.stats.<name>."""
+    from scipy import stats
+
+    kinds = (stats.rv_continuous, stats.rv_discrete)
+    known = {key: value for key, value in vars(stats).items() if isinstance(value, kinds)}
+    if name not in known:
+        guess = closest(name, [key for key in known if isinstance(known[key], kinds[0])])
+        remedy = f"did you mean {PREFIX}{guess}?" if guess else "see the list in scipy.stats."
+        raise InputError(f"SciPy has no continuous distribution {quote(name)}; {remedy}")
+    return _classic(known[name], (named, (name,)))
+
+
+def _classic(distribution: Any, recipe: Any = None) -> type[Family]:
+    _refuse_discrete(distribution)
+    return _build(
+        recipe or (_classic, (distribution,)),
+        str(distribution.name),
+        _classic_methods(distribution),
+        source=distribution,
+        shapes=_shapes(distribution),
+        fixed={"loc": 0.0} if distribution.a >= 0 and distribution.b == math.inf else {},
+        broadcasts=True,
+    )
+
+
+def _classic_methods(distribution: Any) -> dict[str, str]:
+    """Those that it has a formula for. SciPy's own defaults, such as 1 - cdf, lose the tails."""
+    from scipy.stats import rv_continuous
+
+    kind = type(distribution)
+    return _CLASSIC | {
+        name: name
+        for name in _CLASSIC_OPTIONAL
+        if getattr(kind, f"_{name}") is not getattr(rv_continuous, f"_{name}")
+    }
+
+
+def _shape_names(distribution: Any) -> list[str]:
+    return [name.strip() for name in distribution.shapes.split(",")] if distribution.shapes else []
+
+
+def _shape_info(distribution: Any) -> dict[str, Any]:
+    """SciPy's record of each shape's domain. It is not public, and a user's class has none."""
+    return {info.name: info for info in getattr(distribution, "_shape_info", list)()}
+
+
+def _shapes(distribution: Any) -> dict[str, Shape]:
+    from scipy.stats import rv_continuous
+
+    # With no check of its own, a distribution takes positive shapes.
+    unchecked = type(distribution)._argcheck is rv_continuous._argcheck
+    unknown = Shape() if unchecked else Shape(-math.inf, math.inf)
+    info = _shape_info(distribution)
+    names = _shape_names(distribution)
+    return {name: _open_domain(*info[name].domain) if name in info else unknown for name in names}
+
+
+def _open_domain(least: float, greatest: float) -> Shape:
+    """SciPy records the least and the greatest valid float."""
+    return Shape(math.nextafter(least, -math.inf), math.nextafter(greatest, math.inf))
+
+
+def _complete_law(source: Any, name: str, fixed: dict[str, float]) -> type[Family]:
+    """The family of one law that holds its own shapes."""
+    methods = _classic_methods(source.dist) if hasattr(source, "dist") else _RANDOM_VARIABLE
+    return _build((_complete_law, (source, name, fixed)), name, methods, source=source, fixed=fixed)
+
+
+def adapt(spec: Any) -> Adapted | None:
+    """The family of a SciPy object and the values that it fixes; None for any other object."""
+    stats = sys.modules.get("scipy.stats")  # whoever holds such an object has imported it
+    if stats is None:
+        return None
+    kinds = (stats.rv_continuous, stats.rv_discrete)
+    if isinstance(spec, kinds):
+        return _family_of(spec), {}
+    if isinstance(getattr(spec, "dist", None), kinds):
+        return _frozen(spec)
+    if all(hasattr(spec, method) for method in _RANDOM_VARIABLE.values()):
+        return _random_variable(spec)
+    return None
+
+
+def _family_of(distribution: Any) -> type[Family]:
+    """Freezing copies a distribution, so a copy of one of SciPy's own counts as that one."""
+    stock = getattr(sys.modules["scipy.stats"], str(distribution.name), None)
+    if type(stock) is type(distribution) and (stock.a, stock.b) == (distribution.a, distribution.b):
+        return named(distribution.name)
+    return _classic(distribution)
+
+
+def _frozen(frozen: Any) -> Adapted:
+    family = _family_of(frozen.dist)
+    values = dict(zip((*family.shapes, "loc", "scale"), frozen.args, strict=False)) | frozen.kwds
+    shapes = {key: values[key] for key in family.shapes}
+    if not any(np.ndim(value) == 0 and np.isinf(value) for value in shapes.values()):
+        return family, values
+    # An infinite shape, as in truncnorm(0, inf), is no parameter's value; it joins the name.
+    name = format_spec(frozen.dist.name, shapes).replace(":", "(") + ")"
+    law = _complete_law(frozen.dist(**shapes), name, dict(family.fixed))
+    return law, {key: value for key, value in values.items() if key not in shapes}
+
+
+def _random_variable(variable: Any) -> Adapted:
+    """One with parameters is the whole law; one without, such as Normal(), is the standard law."""
+    _refuse_discrete(variable)
+    if isinstance(variable, type):
+        try:
+            variable = variable()
+        except (TypeError, ValueError):
+            raise InputError(
+                f"The parameters of SciPy's {variable.__name__} cannot be estimated; give an "
+                "instance with their values, or a name such as scipy.gamma."
+            ) from None
+    if np.ndim(variable.support()[0]) or np.isnan(variable.support()[0]):
+        raise InputError("This SciPy object is not one valid law; give each parameter one value.")
+    name = " ".join(str(variable).split())
+    values = {} if name.endswith("()") and name[:-2].isidentifier() else {"loc": 0, "scale": 1}
+    return _complete_law(variable, name, {key: float(value) for key, value in values.items()}), {}
+
+
+def _refuse_discrete(source: Any) -> None:
+    kind = source if isinstance(source, type) else type(source)
+    if any(base.__name__ in ("rv_discrete", "DiscreteDistribution") for base in kind.__mro__):
+        raise InputError(
+            f"SciPy's {getattr(source, 'name', kind.__name__)} is discrete, and lifetimes here "
+            "are continuous; choose a continuous distribution."
+        )
+
+
+def check_shapes(family: type[SciPyFamily], given: Mapping[str, float]) -> None:
+    """Refuse shapes that SciPy does not accept together, and a whole number left to estimate."""
+    for name, info in _shape_info(family.source).items():
+        if info.integrality and not given.get(name, math.nan).is_integer():
+            raise InputError(
+                f"{name} of {family.name} must be a whole number, and cannot be estimated; "
+                f"write, say, {family.name}:{name}=3."
+            )
+    if all(key in given for key in family.shapes):
+        family(**{key: given[key] for key in family.shapes})
