@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from nextfail.orderstats import Floats
-from nextfail.registry.tails import ROUNDING, UNDERFLOW, Mask, Tail
+from nextfail.registry.tails import REHEARSAL, ROUNDING, UNDERFLOW, Mask, Tail, Window
 
 Function = Callable[[Floats], Floats]
 
@@ -75,9 +75,15 @@ class Fallbacks:
 
     @cached_property
     def _upper(self) -> Tail:
+        return self._fit_upper(ROUNDING if self._upper_floor == _NOISY else (UNDERFLOW, *ROUNDING))
+
+    @cached_property
+    def _rehearsal(self) -> Tail:
+        return self._fit_upper(REHEARSAL)
+
+    def _fit_upper(self, windows: tuple[Window, ...]) -> Tail:
         low, high = self.ends
         anchor = np.where(np.isfinite(low), np.minimum(low, 0), self._median)
-        windows = ROUNDING if self._upper_floor == _NOISY else (UNDERFLOW, *ROUNDING)
         return Tail.fit(self._exact_isf, 1, high, anchor, windows)
 
     def _inside(self, name: str, z: Floats, below: float, above: float) -> Floats:
@@ -188,6 +194,20 @@ class Fallbacks:
         if far.any():
             z[far] = self._far_value(logq, far, reached, z)
         return np.where(logq == 0, self.ends[0], np.where(logq == -np.inf, self.ends[1], z))
+
+    def ilogsf_error(self, logq: Floats) -> Floats:
+        error = np.zeros(np.broadcast_shapes(np.shape(logq), self.shape))
+        last = np.log(_UNDERFLOWING if "isf" in self.given else _LAST_Q)
+        if self.given & {"ilogsf", "sf", "logsf"} or not np.any(logq < last):
+            return error
+        full, short = self._upper, self._rehearsal
+        gap = np.abs(
+            full.value(-logq) - short.value(-logq) - full.value(-last) + short.value(-last)
+        )
+        z = self.ilogsf(logq)
+        unknown = np.minimum(self.ends[1] - z, 1e3 * np.abs(z - self._median))
+        gap = np.where(full.valid & short.valid, np.fmin(2 * gap, unknown), unknown)
+        return np.where(logq < last, gap, error)
 
     def _far_value(self, logq: Floats, far: Mask, reached: Floats, z: Floats) -> Floats:
         """ilogsf of the elements `far`, given its value z at the nearest logq `reached`."""

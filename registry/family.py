@@ -2,13 +2,13 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, ClassVar, cast
 
 import numpy as np
 
 from nextfail.errors import InputError
-from nextfail.orderstats import Floats, Ints, MomentTable, order_moments, record_moments
+from nextfail.orderstats import Floats, Ints, MomentTable, quadrature_moments
 from nextfail.registry.fallbacks import Fallbacks
 
 
@@ -117,6 +117,10 @@ class Family:
         """The z with ln(1 - F(z)) = logq."""
         return self._default("ilogsf", logq)
 
+    def ilogsf_error(self, logq: Floats) -> Floats:
+        """How far `ilogsf` may be off: 0, except where its default has to extrapolate."""
+        return self._default("ilogsf_error", logq)
+
     def pdf(self, z: Floats) -> Floats:
         """The density."""
         return self._default("pdf", z)
@@ -146,11 +150,7 @@ class Family:
 
     def moments(self, n: int | None, ranks: Ints) -> MomentTable:
         """The moment generator: α and Σ of the ascending `ranks` in a sample of `n`."""
-        if self.limit_law:
-            table = record_moments(self.quantile, self.ilogsf, ranks)
-        else:
-            table = order_moments(self.quantile, self.ilogsf, n, ranks, self.tail_indices())
-        return replace(table, family=str(self))
+        return quadrature_moments(self, n, ranks)
 
     def _default(self, name: str, values: Floats) -> Floats:
         with np.errstate(all="ignore"):

@@ -34,6 +34,8 @@ class Window:
 UNDERFLOW = Window(480, 970, 10, 1e-6)
 # The later ones serve a quantile that is itself noisy, or that soon rounds to an end of the support.
 ROUNDING = (Window(15, 53, _DEGREE, 1e-7), Window(15, 30, 8, 1e-5), Window(15, 40, 4, 1e-2))
+# Stops short of the data, so that its error further out overstates that of the full fit.
+REHEARSAL = (Window(13, 46, _DEGREE, 1e-7), Window(12, 24, 7, 1e-4), Window(12, 32, 3, 1e-1))
 
 
 @cache

@@ -1,6 +1,15 @@
 """Moments of order statistics from a quantile function. No family is known here by name."""
 
-from nextfail.orderstats.engine import order_moments, record_moments
+from nextfail.orderstats.engine import quadrature_moments
+from nextfail.orderstats.identities import broken_identities
 from nextfail.orderstats.table import MAX_N, MAX_RANKS, Floats, Ints, MomentTable
 
-__all__ = ["MAX_N", "MAX_RANKS", "Floats", "Ints", "MomentTable", "order_moments", "record_moments"]
+__all__ = [
+    "MAX_N",
+    "MAX_RANKS",
+    "Floats",
+    "Ints",
+    "MomentTable",
+    "broken_identities",
+    "quadrature_moments",
+]

@@ -1,54 +1,78 @@
-"""Moments of order statistics by quadrature."""
+"""α and Σ of any law from its quantile function, with an estimate of their error."""
+
+import math
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from nextfail.errors import MomentError
-from nextfail.orderstats.table import MomentTable
+from nextfail.errors import InputError, MomentError, PluginError
+from nextfail.orderstats.chain import settle
+from nextfail.orderstats.curve import Law, quantile_curve, record_curve
+from nextfail.orderstats.existence import measure_index, require_variances
+from nextfail.orderstats.marginals import marginals
+from nextfail.orderstats.series import expand
+from nextfail.orderstats.table import MAX_N, MAX_RANKS, Floats, Ints, MomentTable
 
-
-def _nodes(a, b, m):
-    t = np.linspace(-4.2, 4.2, m)
-    x = np.log(a / b)[:, None] + np.sqrt(1 / a + 1 / b)[:, None] * 1.5 * np.sinh(t)
-    lu, lv = -np.logaddexp(0, -x), -np.logaddexp(0, x)
-    lw = a[:, None] * lu + b[:, None] * lv
-    w = np.exp(lw - lw.max(1, keepdims=True)) * np.cosh(t)
-    return lu, lv, w / w.sum(1, keepdims=True)
-
-
-def order_moments(quantile, ilogsf, n, ranks, tail_indices=None):
-    ranks = np.array(ranks, dtype=np.int64)
-    a = ranks.astype(float)
-    b = n + 1 - a
-
-    def value(lu, lv):
-        with np.errstate(all="ignore"):
-            return np.where(lu < lv, quantile(np.exp(np.minimum(lu, -0.5))), ilogsf(lv))
-
-    lu, lv, w = _nodes(a, b, 300)
-    z = value(lu, lv)
-    mean = (w * z).sum(1)
-    z -= mean[:, None]
-    var = (w * z * z).sum(1)
-    u = np.exp(lu)
-    u -= (w * u).sum(1)[:, None]
-    p, old, norm, c = np.sqrt(w), 0, 0, []
-    for _ in range(40):
-        new = (u - (u * p * p).sum(1)[:, None]) * p - norm * old
-        norm = np.sqrt((new * new).sum(1))[:, None]
-        old, p = p, new / norm
-        c.append((p * np.sqrt(w) * z).sum(1))
-    c, k = np.array(c).T, np.arange(40)
-    big = np.cumprod(np.sqrt((a[:, None] + k) / (b[:, None] + k)), axis=1)
-    cov = np.triu((c * big) @ (c / big).T, 1)
-    rest = np.sqrt(np.maximum(1 - (c * c).sum(1) / var, 0)) * (1 - (c * c).sum(1) / var > 1e-13)
-    bound = np.triu(np.outer(rest * big[:, -1], rest / big[:, -1]), 1)
-    for i, j in zip(*np.nonzero(bound > 1e-11), strict=True):
-        ju, jv, jw = (v[0][:, None] for v in _nodes(a[[j]], b[[j]], 90))
-        bu, bv, bw = _nodes(a[[i]], a[[j]] - a[i], 90)
-        inner = value(ju + bu, np.minimum(np.logaddexp(jv, ju + bv), -1e-300)) - mean[i]
-        cov[i, j] = (jw * bw * inner * (value(ju, jv) - mean[j])).sum()
-    return MomentTable(n, ranks, mean, cov + cov.T + np.diag(var), 1e-6, "quadrature")
+WORST_ERROR = 1e-5
+# Records are the first failures of an endless sample; at this size they differ by rank/n.
+_ENDLESS = 1e24
 
 
-def record_moments(quantile, ilogsf, ranks):
-    raise MomentError("This limit law has no moment generator; give its plugin one.")
+def quadrature_moments(law: Law, n: int | None, ranks: ArrayLike) -> MomentTable:
+    """The moments of the ascending `ranks` of `n` draws; for a limit law, of its records.
+
+    Raises:
+        MomentError: a rank has no variance, or the error would be above 1e-5.
+    """
+    n = None if law.limit_law else _checked_size(law, n)
+    ranks = _checked_ranks(ranks, n)
+    size = _ENDLESS if n is None else float(n)
+    curve = record_curve(law, size) if n is None else quantile_curve(law)
+    with np.errstate(all="ignore"):
+        indices = law.tail_indices()
+        if indices is None and n is None:
+            indices = measure_index(curve, -math.log(size), -1), math.inf
+        elif indices is None:
+            indices = measure_index(curve, 0, -1), measure_index(curve, 0, 1)
+        require_variances(str(law), n, ranks, indices)
+        found = marginals(curve, size, ranks)
+        _require_accuracy(law, ranks, found.error)
+        if np.any(np.diff(found.mean) < -WORST_ERROR * found.sd[1:]):
+            raise PluginError(f"The quantile of {law} falls as p rises; make it the cdf's inverse.")
+        series = expand(found)
+        cov = series.covariance(found.sd)
+        error = 2 * (found.error + series.error) + settle(cov, curve, found, series)
+    _require_accuracy(law, ranks, error)
+    return MomentTable(n, ranks, found.mean, cov, float(error.max()), "quadrature", str(law))
+
+
+def _checked_size(law: Law, n: int | None) -> int:
+    if n is None or not 1 <= n <= MAX_N or n != int(n):
+        raise InputError(f"The moments of {law} need a whole n from 1 to {MAX_N:,}, not {n}.")
+    return int(n)
+
+
+def _checked_ranks(given: ArrayLike, n: int | None) -> Ints:
+    ranks, top = np.asarray(given), n or MAX_N
+    if ranks.size > MAX_RANKS:
+        raise InputError(f"A table holds at most {MAX_RANKS:,} ranks; ask for fewer than that.")
+    whole = ranks.dtype.kind in "iuf" and ranks.ndim == 1 and np.all(ranks == np.floor(ranks))
+    if not (whole and len(ranks) and ranks[0] >= 1 and ranks[-1] <= top):
+        raise InputError(
+            f"The ranks of a table are not all valid; give whole ranks from 1 to {top}."
+        )
+    if np.any(ranks[1:] <= ranks[:-1]):
+        raise InputError("The ranks of a table are out of order; give each once, ascending.")
+    return ranks.astype(np.int64)
+
+
+def _require_accuracy(law: Law, ranks: Ints, error: Floats) -> None:
+    bad = ranks[~(error <= WORST_ERROR)]
+    if len(bad):
+        which = (
+            f"rank {bad[0]}" if len(bad) == 1 else f"{len(bad)} ranks from {bad[0]} to {bad[-1]}"
+        )
+        raise MomentError(
+            f"The moments of {which} of {law} do not exist or are beyond floating point; "
+            "use other ranks, or a method that needs no moments, such as median."
+        )
