@@ -36,10 +36,10 @@ def patch(values: Floats, where: Any, function: Callable[..., Floats], *argument
 
     The function sees only the entries that need it, so a rare case costs the rest nothing.
     """
-    if not np.any(where):
+    if not np.count_nonzero(where):
         return values
     values = np.asarray(values)
-    mask = np.broadcast_to(where, values.shape)
+    mask = _expand(where, values.shape)
     values[mask] = function(*(subset(argument, mask) for argument in arguments))
     return values
 
@@ -48,9 +48,10 @@ def choose(
     where: Any, then: Callable[..., Floats], otherwise: Callable[..., Floats], *arguments: Any
 ) -> Floats:
     """Like np.where, but each function is evaluated only where it is chosen."""
-    if np.all(where):
+    chosen = np.count_nonzero(where)
+    if chosen == np.size(where):
         return then(*arguments)
-    if not np.any(where):
+    if not chosen:
         return otherwise(*arguments)
     values = np.empty(np.broadcast(where, *arguments).shape)
     return patch(patch(values, where, then, *arguments), ~where, otherwise, *arguments)
@@ -58,9 +59,14 @@ def choose(
 
 def subset(argument: Any, mask: Any) -> Any:
     """The entries of a broadcast argument under `mask`. A scalar shape stays a scalar."""
-    if np.ndim(argument) == 0 and mask.ndim:
+    if not getattr(argument, "ndim", 0) and mask.ndim:
         return argument
-    return np.broadcast_to(argument, mask.shape)[mask]
+    return _expand(argument, mask.shape)[mask]
+
+
+def _expand(array: Any, shape: tuple[int, ...]) -> Any:
+    # On the short arrays of a fit, np.broadcast_to costs more than the mathematics.
+    return array if getattr(array, "shape", None) == shape else np.broadcast_to(array, shape)
 
 
 def mend_logpdf(values: Floats, z: Floats, at_zero: Any = -np.inf) -> Floats:

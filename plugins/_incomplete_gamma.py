@@ -8,12 +8,14 @@ from typing import Any
 import numpy as np
 
 from nextfail.orderstats import Floats
-from nextfail.plugins._arithmetic import LOG_HALF, LOG_TINY, TINY, choose, mend_logpdf, patch
+from nextfail.plugins._arithmetic import LOG_TINY, TINY, choose, mend_logpdf, patch
 from nextfail.plugins._special import gammainc, gammaincc, gammainccinv, gammaincinv
 from nextfail.plugins._tails import log_tail_ratio, newton, stirling_remainder
 
 # Above this shape SciPy's series for the lower tail stops early: it is 4% out at 1e7.
 LARGE_SHAPE = 5e4
+# Upper tails above this are inverted as lower ones, which is faster and loses one digit at most.
+BULK = 0.1
 
 
 def logpdf(a: Any, z: Floats) -> Floats:
@@ -24,11 +26,12 @@ def logpdf(a: Any, z: Floats) -> Floats:
 
 
 def outer_tail(a: Any, z: Floats) -> tuple[Any, Floats]:
-    """Whether z is below the mean, and the probability beyond z on that side."""
+    """Whether z is below the middle of the law, and the probability beyond z on that side."""
     z = np.maximum(z, 0)
-    below = z < a
+    # SciPy's upper tail is ten times slower below 1, where 1 - F is exact enough unless a is tiny.
+    below = z < np.where(a > 0.01, np.maximum(a, 1), a)
     tail = choose(below, gammainc, gammaincc, a, z)
-    if np.any(a > LARGE_SHAPE):
+    if np.count_nonzero(a > LARGE_SHAPE):
         far = below & (a > LARGE_SHAPE) & (tail < 1e-5) & (z > 0)
         tail = patch(tail, far, lambda a, z: np.exp(_log_far_tail(a, z)), a, z)
     return below, tail
@@ -62,7 +65,7 @@ def _log_far_tail(a: Any, z: Floats) -> Floats:
     log_density = a * (np.log(z) - np.log(a)) - (z - a)
     near = np.abs(z - a) < a / 2
     log_density = np.where(near, a * np.log1p((z - a) / a) - (z - a), log_density)
-    return log_density - stirling_remainder(a) + _log_far_ratio(a, z)
+    return np.asarray(log_density - stirling_remainder(a) + _log_far_ratio(a, z))
 
 
 def _log_far_ratio(a: Any, z: Floats) -> Floats:
@@ -72,17 +75,19 @@ def _log_far_ratio(a: Any, z: Floats) -> Floats:
 
 def quantile(a: Any, p: Floats) -> Floats:
     z = gammaincinv(a, p)
-    if np.any(a > LARGE_SHAPE):
+    if np.count_nonzero(a > LARGE_SHAPE):
         z = patch(z, (a > LARGE_SHAPE) & (p > 0) & (p < 1e-5), _solve_far, a, np.log(p), z)
     return z
 
 
 def isf(a: Any, q: Floats) -> Floats:
-    return choose(q > 0.5, lambda a, q: quantile(a, 1 - q), gammainccinv, a, q)
+    return choose(q > BULK, lambda a, q: quantile(a, 1 - q), gammainccinv, a, q)
 
 
 def ilogsf(a: Any, logq: Floats) -> Floats:
-    return choose(logq > LOG_HALF, lambda a, x: quantile(a, -np.expm1(x)), _upper_ilogsf, a, logq)
+    return choose(
+        logq > np.log(BULK), lambda a, x: quantile(a, -np.expm1(x)), _upper_ilogsf, a, logq
+    )
 
 
 def _upper_ilogsf(a: Any, logq: Floats) -> Floats:
@@ -99,6 +104,7 @@ def _solve_far(a: Any, log_tail: Floats, start: Floats) -> Floats:
 
     def step(u: Floats) -> Floats:
         z = start * np.exp(u)
-        return (_log_far_tail(a, z) - log_tail) * np.exp(_log_far_ratio(a, z)) * np.sign(z - a)
+        excess = _log_far_tail(a, z) - log_tail
+        return np.asarray(excess * np.exp(_log_far_ratio(a, z)) * np.sign(z - a))
 
     return start * np.exp(newton(step, np.zeros_like(start)))

@@ -4,9 +4,10 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nextfail.errors import InputError, MomentError
+from nextfail.errors import MomentError
 from nextfail.orderstats import Floats, Ints, MomentTable
 from nextfail.plugins._arithmetic import choose
+from nextfail.plugins._ranks import checked_ranks
 from nextfail.plugins._special import digamma, gammaln, zeta
 from nextfail.registry import Family
 
@@ -18,9 +19,7 @@ Factors = tuple[Floats, Floats, Floats]
 
 def record_table(law: Family, ranks: Ints, factors: Callable[[Floats], Factors]) -> MomentTable:
     """The table whose α, a and b are `factors(ranks)`, with Σ_ij = a_i b_j for i ≤ j."""
-    ranks = np.array(ranks, dtype=np.int64)
-    if not len(ranks) or ranks[0] < 1 or np.any(np.diff(ranks) <= 0):
-        raise InputError(f"The ranks for {law} are out of order; give ascending ranks from 1 up.")
+    ranks = checked_ranks(ranks)
     with np.errstate(all="ignore"):
         mean, a, b = factors(ranks.astype(np.float64))
         variance = a * b

@@ -25,10 +25,11 @@ def log_tail_ratio(slope: Floats, bend: Callable[[Floats], Floats]) -> Floats:
     """ln(tail / density) at points where ln density goes as slope · t - bend(t), t steps away.
 
     The tail is on the side where the density falls. Four or more standard deviations out, it is
-    an exponential times a gentle factor, which Gauss-Laguerre integrates to 1e-14.
+    an exponential times a gentle factor, which Gauss-Laguerre integrates well.
     """
     nodes, weights = _laguerre_rule()
-    return np.log(weights @ np.exp(-bend(nodes / -slope)) / np.abs(slope))
+    integral: Floats = weights @ np.exp(-bend(nodes / -slope))
+    return np.log(integral / np.abs(slope))
 
 
 def stirling_remainder(a: Any) -> Floats:

@@ -71,7 +71,7 @@ def _integral(polynomial: Polynomial, rate: int) -> int:
 
 
 def _tail(polynomial: Polynomial, rate: int) -> Polynomial:
-    """P, times rate^len(polynomial), where ∫ polynomial · e^(-rate y) over y > x is P e^(-rate x)."""
+    """e^(rate x) ∫ polynomial · e^(-rate y) over y > x, times rate^len(polynomial)."""
     scale, higher = rate ** len(polynomial), 0
     tail = []
     for power in reversed(range(len(polynomial))):

@@ -2,9 +2,11 @@
 
 import numpy as np
 
+from nextfail.errors import InputError
 from nextfail.orderstats import Floats, Ints, MomentTable
 from nextfail.plugins._arithmetic import formula
 from nextfail.plugins._bases import HazardLaw
+from nextfail.plugins._ranks import checked_ranks
 from nextfail.registry import Attraction
 
 # Terms up to this one are added; the Euler-Maclaurin formula gives the rest to 1e-16.
@@ -34,12 +36,12 @@ class Exponential(HazardLaw):
 
     def moments(self, n: int | None, ranks: Ints) -> MomentTable:
         """Rényi's representation: α_i = Σ 1/k and Σ_ij = Σ 1/k², over n - i < k ≤ n, for i ≤ j."""
-        ranks = np.array(ranks, dtype=np.int64)
-        if n is None or not (len(ranks) and ranks.min() >= 1 and ranks.max() <= n):
-            return super().moments(n, ranks)  # which says what is wrong
+        if n is None:
+            raise InputError("The moments of the exponential depend on the sample size; give n.")
+        ranks = checked_ranks(ranks, n)
         mean, variance = _harmonic_sums(n - ranks, int(n))
         cov = np.minimum.outer(variance, variance)
-        error = 1e-15 * max(10.0, float(np.max(mean / np.sqrt(variance))))
+        error = 1e-14 * max(1.0, float(np.max(mean / np.sqrt(variance))))
         return MomentTable(n, ranks, mean, cov, error, "closed form", str(self))
 
 

@@ -15,8 +15,6 @@ from nextfail.registry import Attraction, Shape
 _SHAPE = Shape(plausible=(0.2, 200))
 _SCALE = Shape(plausible=(1e-4, 100), in_time_units=True)
 SMALLEST = float(np.finfo(np.float64).smallest_normal)
-# From this many quantiles on, a table of starting points costs less than it saves.
-MANY = 300
 
 
 class GammaMixture(HazardLaw):
@@ -58,7 +56,7 @@ class GammaMixture(HazardLaw):
         hazard = 0.0 - logq
         z = np.full(np.broadcast(logq, *self._values).shape, np.where(hazard < 0, np.nan, hazard))
         unsolved = (z > 0) & (z < np.inf)
-        if z.size >= MANY and all(np.ndim(value) == 0 for value in self._values):
+        if all(np.ndim(value) == 0 for value in self._values):
             hazards = self._table[0]
             tabled = (hazards[0] < hazard) & (hazard < hazards[-1])
             z = patch(z, tabled, self._from_table, hazard)

@@ -16,11 +16,11 @@ class Logistic(BuiltIn):
 
     @formula
     def cdf(self, z: Floats) -> Floats:
-        return 1 / (1 + np.exp(-z))
+        return np.reciprocal(1.0 + np.exp(-z))
 
     @formula
     def sf(self, z: Floats) -> Floats:
-        return 1 / (1 + np.exp(z))
+        return np.reciprocal(1.0 + np.exp(z))
 
     @formula
     def logcdf(self, z: Floats) -> Floats:
@@ -44,7 +44,7 @@ class Logistic(BuiltIn):
 
     @formula
     def logpdf(self, z: Floats) -> Floats:
-        left = -np.abs(z)
+        left: Floats = -np.abs(z)
         return left - 2 * np.log1p(np.exp(left))
 
     def support(self) -> tuple[float, float]:

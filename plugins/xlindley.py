@@ -26,7 +26,7 @@ class XLindley(HazardLaw):
 
     @formula
     def logsf(self, z: Floats) -> Floats:
-        x = self.psi * np.maximum(z, 0)
+        x: Floats = self.psi * np.maximum(z, 0)
         return np.log1p(np.minimum(x, LARGEST) / (1 + self.psi) ** 2) - x
 
     @formula

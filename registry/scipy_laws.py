@@ -5,7 +5,7 @@ import functools
 import math
 import sys
 from collections.abc import Callable, Mapping
-from typing import Any, ClassVar
+from typing import Any, ClassVar, cast
 
 import numpy as np
 
@@ -76,7 +76,7 @@ def _delegate(ours: str, theirs: str) -> Callable[[SciPyFamily, Floats], Floats]
 def _build(recipe: Any, name: str, methods: Mapping[str, str], **attributes: Any) -> type[Family]:
     attributes |= {ours: _delegate(ours, theirs) for ours, theirs in methods.items()}
     attributes |= {"name": PREFIX + name, "recipe": recipe, "__doc__": f"SciPy's {name}."}
-    return _Adapter("SciPyLaw", (SciPyFamily,), attributes)
+    return cast("type[Family]", _Adapter("SciPyLaw", (SciPyFamily,), attributes))
 
 
 @functools.cache
@@ -166,7 +166,7 @@ def adapt(spec: Any) -> Adapted | None:
 
 def _family_of(distribution: Any) -> type[Family]:
     """Freezing copies a distribution, so a copy of one of SciPy's own counts as that one."""
-    stock = getattr(sys.modules["scipy.stats"], str(distribution.name), None)
+    stock: Any = getattr(sys.modules["scipy.stats"], str(distribution.name), None)
     if type(stock) is type(distribution) and (stock.a, stock.b) == (distribution.a, distribution.b):
         return named(distribution.name)
     return _classic(distribution)

@@ -28,8 +28,8 @@ def vectorisation(subject: Subject) -> None:
     remedy = "write it with numpy's functions, such as np.exp and np.where, entry by entry"
     for name, values in subject.own_functions().items():
         singly = np.array([subject.call(name, [value]).item() for value in values])
-        for pick in (lambda x: x.reshape(3, 4), lambda x: x[::-1], lambda x: x[5]):
-            argument = np.array(pick(values))
+        for pick in (np.arange(12).reshape(3, 4), np.arange(12)[::-1], 5):
+            argument = np.array(values[pick])
             try:
                 result = getattr(subject.law, name)(argument)
             except Exception as error:
@@ -37,11 +37,11 @@ def vectorisation(subject: Subject) -> None:
                     f"{name} raises {type(error).__name__} for an array of shape "
                     f"{argument.shape}; {remedy}."
                 ) from error
-            if not np.array_equal(argument, pick(values), equal_nan=True):
+            if not np.array_equal(argument, values[pick], equal_nan=True):
                 raise Fault(f"{name} changes its argument; work on a copy.")
             if getattr(result, "shape", None) != argument.shape:
                 raise Fault(f"{name} gives no array of its argument's shape; {remedy}.")
-            wanted = pick(singly)
+            wanted = singly[pick]
             if not np.allclose(result, wanted, rtol=1e-9, atol=1e-12, equal_nan=True):
                 raise Fault(f"{name} gives other values in an array than one by one; {remedy}.")
 

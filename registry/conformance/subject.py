@@ -44,12 +44,12 @@ class Subject:
 
     def own_functions(self) -> dict[str, Floats]:
         """Each function that the plugin has written, with arguments in the body of the law."""
-        z = np.array([self.call("quantile", [p])[0] for p in BODY])
+        z = np.array([self.call("quantile", [p]).item() for p in BODY])
         arguments = {"quantile": BODY, "isf": BODY, "ilogsf": np.log(BODY)} | dict.fromkeys(OF_Z, z)
         return {name: arguments[name] for name in self.defines(*arguments)}
 
     def resolved(self, z: Floats) -> Any:
-        """Where z is far enough from an end of the support for floating point to tell them apart."""
+        """Where floating point can still tell z from the ends of the support."""
         clear = np.ones(z.shape, dtype=bool)
         for end in filter(np.isfinite, self.law.support()):
             clear &= ~(np.abs(z - end) <= 1e-7 * abs(end) + 1e-290)

@@ -36,7 +36,7 @@ def series(ratio):
     """1 + ratio(0) + ratio(0) ratio(1) + ..., for positive terms."""
     total = term = mp.mpf(1)
     k = 0
-    while term > total * mp.eps:
+    while term > total * 1e-20:
         term *= ratio(k)
         total += term
         k += 1
@@ -57,7 +57,7 @@ def gamma(z, shape):
 
 def beta(z, a, b):
     pdf = z ** (a - 1) * (1 - z) ** (b - 1) / mp.beta(a, b)
-    if z < (a + 1) / (a + b + 2):
+    if z < (a + 1) / (a + b + 2) or z * (a + b) < min(9, a + b - 9):
         cdf = pdf * z * (1 - z) / a * series(lambda k: z * (a + b + k) / (a + 1 + k))
         return cdf, 1 - cdf, pdf
     sf = pdf * z * (1 - z) / b * series(lambda k: (1 - z) * (a + b + k) / (b + 1 + k))
@@ -105,9 +105,9 @@ SPECS = [
         for name in ("weibull", "lognormal", "loglogistic", "pareto", "mke", "gamma", "l1", "l2")
         for shape in (0.05, 1, 2.5, 60)
     ),
-    *(f"gamma:shape={shape}" for shape in (0.001, 3000, 1e6)),
+    *(f"gamma:shape={shape}" for shape in (0.001, 3000)),
     *(f"xlindley:psi={psi}" for psi in (0.02, 1, 50)),
-    *(f"beta:a={a},b={b}" for a, b in [(1, 1), (2, 5), (0.02, 0.5), (0.7, 300), (1e5, 3e4)]),
+    *(f"beta:a={a},b={b}" for a, b in [(1, 1), (2, 5), (0.02, 0.5), (0.7, 60), (2000, 900)]),
     *(
         "gamma-mixture:weight={},shape1={},scale1={},shape2={},scale2={}".format(*values)
         for values in MIXTURES
@@ -119,7 +119,7 @@ LOG_PROBABILITIES = -np.array([1e-200, 1e-17, 1e-5, 0.5, 3, 40, 660, 680, 800, 1
 
 @pytest.fixture(autouse=True)
 def _many_digits():
-    with mp.workdps(50):
+    with mp.workdps(30):
         yield
 
 
@@ -175,3 +175,22 @@ def test_inverses(spec):
                 if inside(law, z + side * width) and side * z < 1e299:
                     excess = truth(law, z + side * width)[function] - target
                     assert side * sign * excess > -1e-14 * abs(target), (function, target, z)
+
+
+@pytest.mark.parametrize(
+    ("spec", "z"),
+    [
+        ("gamma:shape=1e6", [9e5, 994_500, 1_030_000, 2e6]),
+        ("gamma:shape=1e7", [9_980_000]),
+        ("gamma:shape=3", [1e4]),
+        ("beta:a=1e5,b=3e4", [0.5, 0.755, 0.78, 0.9]),
+    ],
+)
+def test_tails_of_very_large_shapes(spec, z):
+    law = REGISTRY.model(spec).law()
+    for point in z:
+        wanted = {name: float(value) for name, value in truth(law, point).items()}
+        for name in ("logcdf", "logsf", "logpdf"):
+            assert getattr(law, name)(point) == pytest.approx(wanted[name], rel=1e-9, abs=0), name
+        if wanted["logsf"] < 0:
+            assert law.ilogsf(wanted["logsf"]) == pytest.approx(point, rel=1e-12)

@@ -1,0 +1,39 @@
+"""`nextfail check-plugin`: the conformance kit."""
+
+import click
+
+from nextfail.cli.options import format_option
+from nextfail.cli.printing import show_page
+from nextfail.output.page import Column, Facts, Page, Table
+from nextfail.registry import ConformanceReport, check_plugin
+
+
+@click.command("check-plugin")
+@click.argument("name")
+@format_option
+@click.pass_context
+def command(ctx: click.Context, name: str, output_format: str) -> None:
+    """Check a family against the plugin contract, and say what to fix.
+
+    NAME is a family, such as lindley, or one law of it, such as lindley:theta=2. The exit code
+    is 1 if a check fails.
+    """
+    report = check_plugin(name)
+    show_page(_page(report), report, output_format)
+    ctx.exit(0 if report.passed else 1)
+
+
+def _page(report: ConformanceReport) -> Page:
+    results = report.results
+    table = Table(
+        [
+            Column("check", [result.check for result in results]),
+            Column("status", [result.status for result in results]),
+            Column("message", [result.message for result in results]),
+        ]
+    )
+    facts = [(f"{result.status:7} {result.check}", result.message) for result in results]
+    summary = report._summary()
+    if len(report.laws) > 1:
+        summary += f" It was tried as {', '.join(report.laws[:-1])} and {report.laws[-1]}."
+    return Page([Facts(facts), summary], csv=table)
