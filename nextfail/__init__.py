@@ -1,1 +1,64 @@
-"""Predict the next failures of a life test."""
+"""Predict the next failures of a life test, with intervals that cover as often as they claim.
+
+The names listed in `__all__` are the public interface. The functions are the methods of a
+`PredictionService` on the default store.
+"""
+
+from nextfail.data import Sample, read_groups, read_sample
+from nextfail.errors import (
+    FitError,
+    InputError,
+    MomentError,
+    NextfailError,
+    PluginError,
+    StoreError,
+)
+from nextfail.orderstats import MomentTable
+from nextfail.registry import Attraction, Family, Registry, Shape, Twin, hookimpl
+from nextfail.results import Comparison, CountForecast, Fit, Forecast, ForecastBatch, PivotTable
+from nextfail.service.default import DefaultService as _DefaultService
+from nextfail.service.service import PredictionService
+
+__version__ = "0.1.0"
+
+_service = _DefaultService()
+compare = _service.compare
+count = _service.count
+fit = _service.fit
+moment_table = _service.moment_table
+pivot_table = _service.pivot_table
+predict = _service.predict
+predict_many = _service.predict_many
+
+__all__ = [
+    "Attraction",
+    "Comparison",
+    "CountForecast",
+    "Family",
+    "Fit",
+    "FitError",
+    "Forecast",
+    "ForecastBatch",
+    "InputError",
+    "MomentError",
+    "MomentTable",
+    "NextfailError",
+    "PivotTable",
+    "PluginError",
+    "PredictionService",
+    "Registry",
+    "Sample",
+    "Shape",
+    "StoreError",
+    "Twin",
+    "compare",
+    "count",
+    "fit",
+    "hookimpl",
+    "moment_table",
+    "pivot_table",
+    "predict",
+    "predict_many",
+    "read_groups",
+    "read_sample",
+]

@@ -4,6 +4,7 @@ from nextfail.results.comparison import Candidate, Comparison
 from nextfail.results.count import CountForecast
 from nextfail.results.fit import Fit
 from nextfail.results.forecast import Combination, Forecast, ForecastBatch
+from nextfail.results.pivots import PivotTable
 
 __all__ = [
     "Candidate",
@@ -13,4 +14,5 @@ __all__ = [
     "Fit",
     "Forecast",
     "ForecastBatch",
+    "PivotTable",
 ]

@@ -25,8 +25,8 @@ class Fit(Result):
     Attributes:
         family: the model, such as "weibull" or "xlindley:psi=4".
         method: "blue", "blie" or "mle"; "given" where nothing was estimated. In a forecast it can
-            also be "ablue" or "ablie", through the limit law, or "posterior", the centre of the
-            parameters' weight where the likelihood has no maximum.
+            also be "posterior", a central value of the
+            parameters where the likelihood has no maximum.
         params: every parameter by name, fixed ones included.
         free: the names of the estimated ones.
         law: the standard law at the fitted shapes.

@@ -1,0 +1,1 @@
+"""The prediction service: the one place where the store meets the mathematics."""

@@ -1,0 +1,77 @@
+"""Newton's method for a function that is cheap to evaluate at many points at once."""
+
+from collections.abc import Callable
+from itertools import combinations
+from typing import NamedTuple
+
+import numpy as np
+
+from nextfail.orderstats import Floats
+
+Objective = Callable[[Floats], Floats]
+
+_LENGTHS = 2.0 ** np.arange(1, -14, -1)
+_LONGEST = 3.0
+
+
+class Summit(NamedTuple):
+    """Where a climb ended.
+
+    Attributes:
+        information: minus the Hessian.
+        smooth: the curvature is the same at two step sizes, so it means something.
+        converged: no step gains any more.
+    """
+
+    point: Floats
+    value: float
+    information: Floats
+    smooth: bool
+    converged: bool
+
+
+def climb(objective: Objective, start: Floats, low: Floats, high: Floats) -> Summit:
+    """Maximise `objective`, a function of the rows of a matrix, within a box."""
+    point, steps = start, np.full(len(start), 1e-3)
+    for _ in range(200):
+        value, gradient, information, smooth = _derivatives(objective, point, steps)
+        if not (np.isfinite(information).all() and np.isfinite(gradient).all()):
+            if steps.max() < 1e-7:
+                break
+            steps = steps / 10
+            continue
+        steps = 0.01 / np.sqrt(np.maximum(np.abs(np.diag(information)), 1))
+        moving = ~(((point <= low) & (gradient < 0)) | ((point >= high) & (gradient > 0)))
+        curvatures, axes = np.linalg.eigh(information * np.outer(moving, moving))
+        direction = axes @ (axes.T @ (gradient * moving) / np.maximum(np.abs(curvatures), 1e-9))
+        direction *= min(1, _LONGEST / np.abs(direction).max(initial=1e-300))
+        trials = np.clip(point + _LENGTHS[:, None] * direction, low, high)
+        values = objective(trials)
+        values[~np.isfinite(values)] = -np.inf
+        if values.max() - value < 1e-11 * (1 + 1e-3 * abs(value)):
+            # The gradient still sees a last step that is too small for the values to show.
+            point = trials[1] if values[1] - value > -1e-9 else point
+            return Summit(point, value, information, smooth, True)
+        point = trials[values.argmax()]
+    return Summit(point, value, information, smooth, False)
+
+
+def _derivatives(
+    objective: Objective, point: Floats, steps: Floats
+) -> tuple[float, Floats, Floats, bool]:
+    """The value, the gradient, minus the Hessian and its smoothness, by central differences."""
+    size = len(point)
+    moves = np.diag(steps)
+    pairs = list(combinations(range(size), 2))
+    diagonals = np.reshape([moves[i] + moves[j] for i, j in pairs], (-1, size))
+    stencil = [np.zeros((1, size)), moves, -moves, 2 * moves, -2 * moves, diagonals, -diagonals]
+    values = objective(point + np.vstack(stencil))
+    rises = values[1:] - values[0]
+    up, down, far_up, far_down = rises[: 4 * size].reshape(4, size)
+    gradient = (8 * (up - down) - (far_up - far_down)) / (12 * steps)
+    bends = up + down
+    hessian = np.diag(bends)
+    for (i, j), bend in zip(pairs, rises[4 * size :].reshape(2, -1).sum(axis=0), strict=True):
+        hessian[i, j] = hessian[j, i] = (bend - bends[i] - bends[j]) / 2
+    smooth = bool(np.allclose(far_up + far_down, 4 * bends, rtol=0.05, atol=1e-9))
+    return float(values[0]), gradient, -hessian / np.outer(steps, steps), smooth

@@ -1,0 +1,142 @@
+"""Many samples of one design, in one call."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from nextfail.data import Sample
+from nextfail.data.columns import as_times
+from nextfail.errors import FitError, InputError, MomentError, NextfailError
+from nextfail.orderstats import Floats, Ints
+from nextfail.registry import Registry
+from nextfail.results import ForecastBatch
+from nextfail.service import cautions
+from nextfail.service.bounds import pivot_bounds
+from nextfail.service.forecasting import forecast
+from nextfail.service.options import LINEAR_METHODS, Options, future_ranks
+from nextfail.service.panel import Panel
+
+
+def forecast_batch(
+    samples: Any,
+    n: int | None,
+    ranks: Any,
+    options: Options,
+    panel_of: Callable[[Sample], Panel],
+    registry: Registry,
+) -> ForecastBatch:
+    """Linear predictions and pivot bounds are one matrix product; the rest goes row by row."""
+    times = _sorted_rows(samples)
+    future = future_ranks(ranks, first := Sample(times[0], n))
+    if not len(future):
+        raise InputError("No unit is left to fail; give n, the number of units put on test.")
+    panel = panel_of(first)
+    options = replace(options, interval=panel.interval_name(options.interval))
+
+    def on_row(row: int, work: Callable[[Panel], Any]) -> Any:
+        try:
+            return work(panel_of(Sample(times[row], n)))
+        except NextfailError as error:
+            raise type(error)(f"Sample {row + 1}: {error}") from None
+
+    # If any sample is outside the support or too narrow for the model, one of these is.
+    low, high = times[:, 0], times[:, -1]
+    for row in {low.argmin(), high.argmin(), high.argmax(), (high - low).argmin()}:
+        on_row(int(row), lambda _: None)
+
+    fields = _linear(panel, times, future, options)
+    if fields is not None and options.interval in ("pivot", "none"):
+        if options.interval == "pivot":
+            bounds = pivot_bounds(panel, times, future, options)
+            assert bounds.values is not None
+            fields |= {"lower": bounds.values[0], "upper": bounds.values[1], "exact": True}
+    else:
+        if options.method == "auto":
+            options = replace(options, method="median" if fields is None else "blup")
+        each = [
+            on_row(row, lambda p: _summary(p, future, options, registry))
+            for row in range(len(times))
+        ]
+        fields = _stacked(each)
+    return ForecastBatch(
+        ranks=future,
+        level=options.level,
+        side=options.side,
+        family=panel.name,
+        interval=options.interval,
+        **fields,
+    )
+
+
+def _sorted_rows(samples: Any) -> Floats:
+    try:
+        table = samples if np.ma.isMaskedArray(samples) else np.asarray(samples)
+    except ValueError:
+        table = np.empty(0)
+    if table.ndim != 2 or not table.size:
+        raise InputError("The samples do not form a table; give one row each, all of one length.")
+    flat = table.reshape(-1)
+    parts = [
+        as_times(part, "failure time") for part in np.array_split(flat, len(flat) // 500_000 + 1)
+    ]
+    return np.sort(np.concatenate(parts).reshape(table.shape), axis=1)
+
+
+def _linear(panel: Panel, times: Floats, future: Ints, options: Options) -> dict[str, Any] | None:
+    """The fields of a linear forecast without bounds, if that is the method and it suits every row."""
+    analysis, auto = panel.leader, options.method == "auto"
+    if panel.averaged or not (
+        analysis.suits_linear(future) if auto else options.method in LINEAR_METHODS
+    ):
+        return None
+    try:
+        design = analysis.design(future)
+    except (FitError, MomentError):
+        return None
+    axis, invariant = analysis.frame.axis, options.method == "blip"
+    x = axis.position(times)
+    loc, scale = design.theory.estimator(invariant).apply(x).T
+    predicted = axis.time(design.theory.predictor(invariant).apply(x))
+    in_order = (np.diff(predicted, prepend=times[:, -1:]) >= 0).all()
+    if not (in_order and (scale > 0).all() and np.isfinite(predicted).all()):
+        return None
+    return {
+        "predicted": predicted,
+        "lower": None,
+        "upper": None,
+        "params": analysis.frame.params(loc, scale),
+        "method": "blip" if invariant else "blup",
+        "exact": False,
+        "warnings": design.warnings + cautions.far_ranks(analysis, future),
+    }
+
+
+def _summary(panel: Panel, future: Ints, options: Options, registry: Registry) -> dict[str, Any]:
+    """What a batch keeps of one forecast, which is much less than all of it."""
+    result = forecast(panel, future, options, registry)
+    names = ("predicted", "lower", "upper", "method", "exact", "warnings")
+    params = {} if panel.averaged else result.fit.params
+    return {name: getattr(result, name) for name in names} | {"params": params}
+
+
+def _stacked(rows: list[dict[str, Any]]) -> dict[str, Any]:
+    first = rows[0]
+    common = [w for w in first["warnings"] if all(w in row["warnings"] for row in rows)]
+    particular = [
+        f"Sample {number}: {warning}"
+        for number, row in enumerate(rows, 1)
+        for warning in row["warnings"]
+        if warning not in common
+    ]
+    arrays = {
+        name: None if first[name] is None else np.array([row[name] for row in rows])
+        for name in ("predicted", "lower", "upper")
+    }
+    return arrays | {
+        "params": {key: np.array([row["params"][key] for row in rows]) for key in first["params"]},
+        "method": first["method"],
+        "exact": all(row["exact"] for row in rows),
+        "warnings": (*common, *particular),
+    }

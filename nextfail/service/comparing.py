@@ -1,0 +1,125 @@
+"""Several families on one sample."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from nextfail.data import Sample
+from nextfail.errors import FitError, InputError, NextfailError
+from nextfail.orderstats import Ints
+from nextfail.registry import Model, Registry
+from nextfail.results import Candidate, Comparison
+from nextfail.service import cautions
+from nextfail.service.admission import check_size, check_support
+from nextfail.service.fitting import likelihood_fit, with_check
+from nextfail.service.options import Options, future_ranks, last_rank
+from nextfail.service.panel import Panel
+from nextfail.service.tables import TableSource
+
+_PLAUSIBLE_AIC = 4.0
+_FAILURES_PER_PARAMETER = 4
+
+
+def compare_families(
+    sample: Sample,
+    families: Sequence[object] | None,
+    ranks: Any,
+    options: Options,
+    registry: Registry,
+    tables: TableSource,
+) -> Comparison:
+    """Fit and forecast with each family, and rank them by AIC."""
+    check_size(sample)
+    future = _landmarks(sample) if ranks is None else future_ranks(ranks, sample)
+    models = _suitable(sample, registry) if families is None else _named(families, registry)
+    tried = [_candidate(model, sample, future, options, registry, tables) for model in models]
+    fitted = sorted((c for c in tried if c.aic is not None), key=lambda c: c.aic or 0.0)
+    if not fitted or fitted[0].fit is None:
+        raise FitError(tried[0].error)
+    excess = np.array([c.aic for c in fitted]) - fitted[0].aic
+    weights = np.exp(-excess / 2) / np.exp(-excess / 2).sum()
+    plausible = [
+        c.predicted
+        for c, more in zip(fitted, excess, strict=True)
+        if more <= _PLAUSIBLE_AIC and c.predicted is not None
+    ]
+    if not plausible:
+        raise FitError(fitted[0].error)
+    return Comparison(
+        candidates=(
+            *(replace(c, weight=w) for c, w in zip(fitted, weights.tolist(), strict=True)),
+            *(c for c in tried if c.aic is None),
+        ),
+        ranks=future,
+        earliest=np.min(plausible, axis=0),
+        latest=np.max(plausible, axis=0),
+        level=options.level,
+        sample=sample,
+        warnings=cautions.distinct(
+            sample.notes,
+            cautions.misfit(fitted[0].fit, averaged=len(fitted) > 1),
+            cautions.NOTHING_LEFT * (not len(future)),
+        ),
+    )
+
+
+def _landmarks(sample: Sample) -> Ints:
+    """The next failure, the last, and one between that is no more than twice as far as the data."""
+    left = last_rank(sample) - sample.r
+    steps = [1, min(sample.r, (left + 1) // 2), left] if left else []
+    return sample.r + np.unique(np.array(steps, dtype=np.int64))
+
+
+def _named(families: Sequence[object], registry: Registry) -> list[Model]:
+    specs = families if isinstance(families, list | tuple) else [families]
+    models = {str(model): model for model in map(registry.model, specs)}
+    if not models:
+        raise InputError("There is no family to compare; name some, or leave families out.")
+    if len({model.family.limit_law for model in models.values()}) > 1:
+        raise InputError(
+            "The likelihood of a limit law is not comparable with that of an ordinary family; "
+            "compare one kind at a time."
+        )
+    return list(models.values())
+
+
+def _suitable(sample: Sample, registry: Registry) -> list[Model]:
+    """Every ordinary family that allows these times, and has no more parameters than they bear."""
+    models = []
+    for family in registry.families.values():
+        try:
+            model = registry.model(family)
+            check_support(model, sample)
+        except Exception:  # a plugin that is broken, like one that does not apply, is passed over
+            continue
+        bearable = max(2, sample.failed.total // _FAILURES_PER_PARAMETER)
+        if not family.limit_law and len(model.free) <= bearable:
+            models.append(model)
+    return models
+
+
+def _candidate(
+    model: Model,
+    sample: Sample,
+    future: Ints,
+    options: Options,
+    registry: Registry,
+    tables: TableSource,
+) -> Candidate:
+    candidate = Candidate(family=str(model))
+    try:
+        panel = Panel.of(model, sample, registry, tables, options.seed)
+        fit = with_check(likelihood_fit(panel.leader), panel.leader)
+        if fit.log_likelihood is None or not np.isfinite(fit.log_likelihood):
+            raise FitError(f"These data are impossible under {model}.")
+        candidate = replace(candidate, fit=fit, aic=2 * (len(fit.free) - fit.log_likelihood))
+        p = np.append(options.tails, 0.5)[:, None]
+        law = panel.predictive(False, sample.in_service)
+        lower, upper, median = law.quantile(p, future - sample.r)
+        return replace(candidate, predicted=median, lower=lower, upper=upper)
+    except NextfailError as error:
+        return replace(candidate, error=str(error))
+    except Exception as error:  # a third party's family must not stop the rest
+        return replace(candidate, error=f"{model} raised {error!r}; run nextfail check-plugin.")

@@ -1,0 +1,33 @@
+"""The service behind `nextfail.predict` and its siblings."""
+
+import os
+from functools import lru_cache
+
+from nextfail.registry import Registry
+from nextfail.service.service import PredictionService
+from nextfail.service.tables import TableSource
+
+
+class DefaultService(PredictionService):
+    """A service that is set up on first use, and follows the environment when that changes."""
+
+    def __init__(self) -> None:
+        pass
+
+    @property
+    def _registry(self) -> Registry:  # type: ignore[override]
+        return _default_registry()
+
+    @property
+    def _tables(self) -> TableSource:  # type: ignore[override]
+        return _default_tables(os.environ.get("NEXTFAIL_DB"), os.environ.get("NEXTFAIL_SHARED_DB"))
+
+
+@lru_cache(maxsize=1)
+def _default_registry() -> Registry:
+    return Registry()
+
+
+@lru_cache(maxsize=1)
+def _default_tables(*environment: str | None) -> TableSource:
+    return TableSource()

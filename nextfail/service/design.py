@@ -1,0 +1,61 @@
+"""The linear theory of one design: which ranks are seen, and which are wanted."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+
+from nextfail.inference.axis import Frame
+from nextfail.inference.linear import LinearTheory, has_variance
+from nextfail.inference.pivots import PivotDraws, Quantiles, default_draws
+from nextfail.orderstats import Floats, Ints
+from nextfail.service.tables import TableSource
+
+
+class Design:
+    """Weights and pivots, which depend on the ranks but not on the times."""
+
+    def __init__(
+        self, frame: Frame, n: int | None, observed: Ints, future: Ints, tables: TableSource
+    ) -> None:
+        self.frame, self.observed, self.future = frame, observed, future
+        self.law = frame.law()
+        self.n = None if self.law.limit_law else n
+        usable = observed[has_variance(observed, self.n, self.law.tail_indices())]
+        table = tables.get(self.law, self.n, np.append(usable if len(usable) else observed, future))
+        self.warnings = table.warnings
+        self.means = table.mean[: len(usable)]
+        self.theory = LinearTheory.of(table, observed, future, frame.loc_free, frame.scale_free)
+
+    def simulate(self, seed: int, draws: int | None = None) -> PivotDraws:
+        """The BLUEs of many standard samples of this design."""
+        draws = draws or default_draws(len(self.observed) + len(self.future))
+        blue = self.theory.parameters
+        return PivotDraws.simulate(self.law, self.n, self.observed, blue, seed, draws)
+
+    def parameter_pivots(self, p: Floats, seed: int) -> Quantiles:
+        """See `PivotDraws.parameter_pivots`."""
+        return self._remembered(p, seed, b"", lambda draws: draws.parameter_pivots(p))
+
+    def failure_pivots(self, p: Floats, seed: int) -> Quantiles:
+        """The quantiles of T1* for the future ranks."""
+        future = self.future
+        return self._remembered(
+            p, seed, future.tobytes(), lambda draws: draws.failure_pivots(future, p)
+        )
+
+    def _remembered(
+        self, p: Floats, seed: int, future: bytes, find: Callable[[PivotDraws], Quantiles]
+    ) -> Quantiles:
+        law, frame = self.law, self.frame
+        design = self.n, self.observed.tobytes(), future, frame.loc_free, frame.scale_free
+        slot = _slot((type(law), *law.shape_values.values(), *design, p.tobytes(), seed))
+        if not slot:
+            slot.append(find(self.simulate(seed)))
+        return slot[0]
+
+
+@lru_cache(maxsize=64)
+def _slot(key: tuple[object, ...]) -> list[Quantiles]:
+    """Where the quantiles of a recent simulation are kept."""
+    return []

@@ -1,0 +1,122 @@
+"""A forecast of failure times: the choice of method and interval, and their assembly."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from nextfail.errors import FitError, MomentError
+from nextfail.inference.predictive import Predictive
+from nextfail.orderstats import Ints
+from nextfail.registry import Registry
+from nextfail.results import Forecast
+from nextfail.service import cautions
+from nextfail.service.bounds import Bounds, beta_bounds, law_bounds, pivot_bounds
+from nextfail.service.fitting import central_fit, likelihood_fit
+from nextfail.service.options import LIMIT_METHODS, LINEAR_METHODS, PLUG_IN_INTERVALS, Options
+from nextfail.service.panel import Panel
+from nextfail.service.points import Points, conditional_points, limit_points, linear_points
+
+
+def forecast(panel: Panel, future: Ints, options: Options, registry: Registry) -> Forecast:
+    """Predict the failures of the ranks `future`."""
+    analysis = panel.leader
+    sample = analysis.sample
+    options = replace(options, interval=panel.interval_name(options.interval))
+    law = None
+    if len(future):
+        if options.interval in ("exact", "calibrated", "plug-in"):
+            law = _law(panel, options)
+        bounds = _bounds(panel, law, future, options)
+        points = _points(panel, law, future, options, registry)
+    else:
+        bounds = Bounds(None if options.interval == "none" else np.empty((2, 0)))
+        method = "median" if options.method == "auto" else options.method
+        points = Points(method, np.empty(0), central_fit(analysis), cautions.NOTHING_LEFT)
+    # The estimates shown are the ones that such an interval takes for the truth.
+    fit = likelihood_fit(analysis) if options.interval in PLUG_IN_INTERVALS else points.fit
+    lower, upper = (None, None) if bounds.values is None else bounds.values
+    lower_error, upper_error = (None, None) if bounds.errors is None else bounds.errors
+    return Forecast(
+        ranks=future,
+        predicted=points.predicted,
+        lower=lower,
+        upper=upper,
+        level=options.level,
+        side=options.side,
+        family=panel.name,
+        method=points.method,
+        interval=options.interval,
+        exact=bounds.exact,
+        fit=fit,
+        sample=sample,
+        warnings=cautions.distinct(
+            sample.notes,
+            panel.warnings,
+            cautions.misfit(fit, panel.averaged),
+            fit.warnings,
+            points.warnings,
+            bounds.warnings,
+            cautions.far_ranks(analysis, future),
+        ),
+        family_weights=panel.family_weights,
+        lower_error=lower_error,
+        upper_error=upper_error,
+        _law=law,
+        **points.linear,
+    )
+
+
+def _law(panel: Panel, options: Options) -> Predictive:
+    return panel.predictive(options.interval == "plug-in", panel.leader.sample.in_service)
+
+
+def _bounds(panel: Panel, law: Predictive | None, future: Ints, options: Options) -> Bounds:
+    if law is not None:
+        return law_bounds(panel, law, future, options)
+    if options.interval == "pivot":
+        panel.leader.check_ranked(future)
+        return pivot_bounds(panel, panel.leader.sample.failures, future, options)
+    return Bounds() if options.interval == "none" else beta_bounds(panel, future, options)
+
+
+def _points(
+    panel: Panel, law: Predictive | None, future: Ints, options: Options, registry: Registry
+) -> Points:
+    analysis, method = panel.leader, options.method
+    if method == "auto" and (points := _sound_blup(panel, future)):
+        return points
+    if method in ("auto", "median"):
+        law = law or _law(panel, options)
+        medians = law.quantile(np.array(0.5), future - analysis.sample.r)
+        return Points("median", np.maximum.accumulate(medians), central_fit(analysis))
+    if method in LINEAR_METHODS:
+        points = linear_points(analysis, future, method)
+    elif method in LIMIT_METHODS:
+        points = limit_points(analysis, future, method, registry)
+    else:
+        points = conditional_points(analysis, future, method)
+    return replace(points, warnings=points.warnings + panel.leader_note(f"The method {method}"))
+
+
+def _sound_blup(panel: Panel, future: Ints) -> Points | None:
+    """The BLUPs, where they are defined, cheap and believable."""
+    analysis = panel.leader
+    if panel.averaged or not analysis.suits_linear(future):
+        return None
+    try:
+        points = linear_points(analysis, future, "blup")
+    except (FitError, MomentError):
+        return None
+    predicted = points.predicted
+    if (
+        not np.isfinite(predicted).all()
+        or (np.diff(predicted, prepend=analysis.sample.now) < 0).any()
+    ):
+        return None
+    if analysis.ends_at_failure:
+        return points
+    # The BLUP does not know that the test has run on, which may have made it far too early.
+    chance = panel.predictive(False, False).cdf(predicted, future - analysis.sample.r)
+    if chance.min() < 0.2:
+        return None
+    return replace(points, warnings=tuple(w for w in points.warnings if w not in cautions.RAN_ON))

@@ -1,0 +1,80 @@
+"""Tables that depend on a design alone, with no data: moments and pivots."""
+
+from typing import Any
+
+import numpy as np
+
+from nextfail.data import Sample, as_ranks
+from nextfail.data.columns import as_times, as_whole_number
+from nextfail.errors import InputError
+from nextfail.inference.axis import Frame
+from nextfail.inference.pivots import Quantiles
+from nextfail.orderstats import MAX_RANKS, MomentTable
+from nextfail.registry import Model
+from nextfail.results import PivotTable
+from nextfail.service.design import Design
+from nextfail.service.options import future_ranks
+from nextfail.service.tables import TableSource
+
+
+def moment_table(model: Model, n: Any, upto: Any, ranks: Any, tables: TableSource) -> MomentTable:
+    """The table of all n ranks, of the first `upto`, or of `ranks`."""
+    law = model.law()
+    n = _checked_size(model, n)
+    if upto is not None and ranks is not None:
+        raise InputError("Both upto and ranks choose the ranks of the table; give one of them.")
+    if ranks is not None:
+        chosen = as_ranks(ranks)
+    elif (size := n if upto is None else as_whole_number(upto, "upto", least=1)) is None:
+        raise InputError(f"{law.name} has no last rank; give upto (--upto).")
+    elif size > MAX_RANKS:
+        raise InputError(
+            f"A table of {size:,} ranks is over the limit of {MAX_RANKS:,}; "
+            "ask for the first few with upto (--upto)."
+        )
+    else:
+        chosen = np.arange(1, size + 1)
+    if n is not None and chosen[-1] > n:
+        raise InputError(f"There is no rank {chosen[-1]}, as n is {n}; give ranks from 1 to {n}.")
+    return tables.get(law, n, chosen)
+
+
+def pivot_table(
+    model: Model, n: Any, r: Any, ranks: Any, probabilities: Any, seed: int, tables: TableSource
+) -> PivotTable:
+    """Tables 7, 8 and 11 of Akhter et al., for any family and design."""
+    n = _checked_size(model, n)
+    r = as_whole_number(r, "r", least=1, most=min(n or MAX_RANKS, MAX_RANKS))
+    p = as_times(probabilities, "probability")
+    if not len(p) or not ((p > 0) & (p < 1)).all():
+        raise InputError("A probability is missing or out of range; give some between 0 and 1.")
+    observed = np.arange(1, r + 1)
+    future = future_ranks(ranks, Sample(observed, n))
+    # Pivots do not depend on the times, so any will do to make the frame.
+    start = model.given.get("loc", 0.0)
+    frame = Frame.of(model, start + 1 + abs(start), start + 2 + 2 * abs(start))
+    design = Design(frame, n, observed, future, tables)
+    draws = design.simulate(seed)
+    pivots = draws.standardised_pivots(p)
+    if len(future):
+        pivots["T1*"] = values, errors = draws.failure_pivots(future, p)
+        ratio = 1 + draws.mse[1, 1]
+        pivots["T2*"] = Quantiles(values * ratio, errors * ratio)
+    return PivotTable(
+        family=str(model),
+        n=n,
+        r=r,
+        ranks=future,
+        probabilities=p,
+        quantiles={name: found.values for name, found in pivots.items()},
+        errors={name: found.errors for name, found in pivots.items()},
+        warnings=design.warnings,
+    )
+
+
+def _checked_size(model: Model, n: Any) -> int | None:
+    if n is None and not model.family.limit_law:
+        raise InputError(
+            f"The tables of {model.family.name} depend on the sample size; give n (--n)."
+        )
+    return None if n is None else as_whole_number(n, "n", least=1)

@@ -1,0 +1,102 @@
+"""The choices that a caller makes, checked in one place for every entry point."""
+
+from dataclasses import dataclass
+from difflib import get_close_matches
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from nextfail.data import Sample, as_ranks
+from nextfail.data.columns import as_number
+from nextfail.errors import InputError
+from nextfail.inference.sides import SIDES, tail_probabilities
+from nextfail.orderstats import MAX_N, Floats, Ints
+
+LINEAR_METHODS = ("blup", "blip")
+LIMIT_METHODS = ("ablup", "ablip")
+METHODS = ("auto", *LINEAR_METHODS, "exponential", "uniform", "mean", "median", *LIMIT_METHODS)
+PLUG_IN_INTERVALS = ("plug-in", "normal-approx", "marginal")
+INTERVALS = ("auto", "exact", "pivot", "calibrated", *PLUG_IN_INTERVALS, "none")
+COUNT_INTERVALS = ("auto", "exact", "calibrated", "plug-in")
+FIT_METHODS = ("auto", "blue", "blie", "mle")
+
+__all__ = ["COUNT_INTERVALS", "FIT_METHODS", "INTERVALS", "METHODS", "SIDES"]
+
+DEFAULT_RANKS = 100
+_SMALLEST_TAIL = 1e-10
+
+
+@dataclass(frozen=True)
+class Options:
+    """How to forecast."""
+
+    level: float
+    side: str
+    method: str
+    interval: str
+    seed: int
+
+    @classmethod
+    def checked(cls, level: Any, side: Any, method: Any, interval: Any, seed: Any) -> "Options":
+        return cls(
+            checked_level(level),
+            checked_choice(side, "side", SIDES),
+            checked_choice(method, "method", METHODS),
+            checked_choice(interval, "interval", INTERVALS),
+            checked_seed(seed),
+        )
+
+    @property
+    def tails(self) -> Floats:
+        """The probabilities below the two bounds."""
+        return tail_probabilities(self.level, self.side)
+
+
+def checked_choice(value: Any, name: str, choices: tuple[str, ...]) -> str:
+    """One of `choices`, in any case."""
+    typed = str(value).strip().lower().replace("_", "-")
+    if typed in choices:
+        return typed
+    close = get_close_matches(typed, choices, 1)
+    remedy = f"did you mean {close[0]}?" if close else f"choose from {', '.join(choices)}."
+    raise InputError(f"There is no {name} {str(value)[:40]!r} here; {remedy}")
+
+
+def checked_level(value: Any) -> float:
+    """A probability that double precision can tell from 0 and 1 with digits to spare."""
+    level = as_number(value, "level")
+    if not 0 < level < 1:
+        raise InputError(f"level is {level:g}; give a fraction between 0 and 1, such as 0.95.")
+    if min(level, 1 - level) < 0.999 * _SMALLEST_TAIL:
+        raise InputError(f"level is {level!r}; keep it at least {_SMALLEST_TAIL:g} from 0 and 1.")
+    return level
+
+
+def checked_seed(value: Any) -> int:
+    """A whole number from 0."""
+    if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 0:
+        raise InputError(f"seed is {value!r}; give a whole number from 0.")
+    return int(value)
+
+
+def last_rank(sample: Sample) -> int:
+    """The rank of the last failure there can be."""
+    return MAX_N if sample.n is None else sample.r + sample.running.total
+
+
+def future_ranks(ranks: Any, sample: Sample) -> Ints:
+    """The ascending ranks to predict: by default the next 100 at most."""
+    last = last_rank(sample)
+    if ranks is None:
+        return np.arange(sample.r + 1, min(sample.r + DEFAULT_RANKS, last) + 1)
+    future = as_ranks(ranks)
+    if last == sample.r:
+        raise InputError("No unit is left to fail, so no rank can be predicted; leave ranks out.")
+    remedy = f"give ranks from {sample.r + 1} to {last}."
+    if future[0] <= sample.r:
+        raise InputError(f"Rank {future[0]} has already failed; {remedy}")
+    if future[-1] > last:
+        why = "as withdrawn units take no rank" if sample.withdrawn.total else f"as n is {last}"
+        raise InputError(f"There is no rank {future[-1]}, {why}; {remedy}")
+    return future
