@@ -9,7 +9,8 @@ from nextfail.cli import options
 from nextfail.cli.analysis import Samples, analyse_and_show
 from nextfail.cli.destinations import plot_option
 from nextfail.cli.inputs import sample_options
-from nextfail.service import PredictionService
+from nextfail.service.options import COUNT_INTERVALS
+from nextfail.service.service import PredictionService
 
 
 @click.command("count")
@@ -18,7 +19,7 @@ from nextfail.service import PredictionService
 @options.family_option()
 @options.level_option
 @options.side_option
-@options.choice_option("--interval", options.COUNTING, "How to find the bounds")
+@options.choice_option("--interval", COUNT_INTERVALS, "How to find the bounds")
 @options.seed_option
 @plot_option("the count over time")
 @options.format_option

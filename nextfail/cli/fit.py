@@ -9,8 +9,8 @@ from nextfail.cli import options
 from nextfail.cli.analysis import Samples, analyse_and_show
 from nextfail.cli.destinations import plot_option
 from nextfail.cli.inputs import sample_options
-from nextfail.service import PredictionService
 from nextfail.service.options import FIT_METHODS
+from nextfail.service.service import PredictionService
 
 
 @click.command("fit")

@@ -9,7 +9,7 @@ from nextfail.cli import options
 from nextfail.cli.printing import show_page, warn
 from nextfail.errors import InputError
 from nextfail.output.moments import describe, json_pieces
-from nextfail.service import PredictionService
+from nextfail.service.service import PredictionService
 
 
 @click.command("moments")

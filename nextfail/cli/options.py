@@ -7,12 +7,9 @@ from typing import TYPE_CHECKING, Any
 import click
 
 if TYPE_CHECKING:
-    from nextfail.service import PredictionService
+    from nextfail.service.service import PredictionService
 
 Decorator = Callable[[Callable[..., Any]], Callable[..., Any]]
-
-# The intervals that have a predictive law, which a count needs.
-COUNTING = ("auto", "exact", "calibrated", "plug-in")
 
 
 class _Number(click.ParamType):  # type: ignore[type-arg, unused-ignore]
@@ -131,7 +128,7 @@ def service_options(command: Callable[..., None]) -> Callable[..., None]:
 
 
 def _open_service(db: str | None, shared: tuple[str, ...]) -> "PredictionService":
-    from nextfail.service import PredictionService
+    from nextfail.service.service import PredictionService
 
     if db is None:
         return PredictionService(shared=shared)

@@ -15,7 +15,8 @@ from nextfail.output import report
 from nextfail.output.axes import require_matplotlib
 from nextfail.output.text import printable
 from nextfail.results.base import Result
-from nextfail.service import PredictionService
+from nextfail.service.options import COUNT_INTERVALS
+from nextfail.service.service import PredictionService
 
 
 @click.command("report")
@@ -61,7 +62,7 @@ def command(
     def analyse(sample: Sample) -> list[Result]:
         results: list[Result] = [service.predict(sample, **settings)]
         if by is not None or horizon is not None:
-            interval = settings["interval"] if settings["interval"] in options.COUNTING else "auto"
+            interval = settings["interval"] if settings["interval"] in COUNT_INTERVALS else "auto"
             period: dict[str, Any] = {"by": by, "horizon": horizon, "interval": interval}
             results.insert(0, service.count(sample, **period, **chosen("family", "side")))
         if compare:

@@ -45,8 +45,9 @@ def _answer(count: CountForecast) -> str:
         period = f"by {wording.with_unit(as_given(count.by), count.sample)}"
     else:
         period = f"within a further {wording.with_unit(as_given(count.horizon or 0), count.sample)}"
-    bounds = wording.bounds_phrase(f"{count.lower:,}", f"{count.upper:,}", count.level, count.side)
-    return f"Expect {_amount(count.expected)} more failures {period}, {bounds}."
+    name = wording.interval_name(count.level, count.side)
+    span = wording.span(f"{count.lower:,}", f"{count.upper:,}", count.side)
+    return f"Expect {_amount(count.expected)} more failures {period}; the {name} is {span}."
 
 
 def _amount(expected: float) -> str:

@@ -67,7 +67,7 @@ def report(
     """
     from importlib.metadata import version
 
-    sections = results if isinstance(results, Mapping) else {"": results}
+    sections = results if isinstance(results, Mapping) and results else {"": results}
     body = [piece for name, section in sections.items() for piece in _section(str(name), section)]
     page = "\n".join(
         [

@@ -59,24 +59,25 @@ def describe_batch(batch: ForecastBatch) -> Page:
 def _answer(forecast: Forecast, write: Callable[[float], str]) -> str:
     sample = forecast.sample
 
-    def when(at: int) -> str:
+    def when(at: int, label: str = "") -> str:
         time = wording.with_unit(write(forecast.predicted[at]), sample)
         text = f"after a further {time}" if sample.in_service else f"at {time}"
         if forecast.lower is None or forecast.upper is None:
             return text
-        lower, upper = write(forecast.lower[at]), write(forecast.upper[at])
-        return f"{text}, {wording.bounds_phrase(lower, upper, forecast.level, forecast.side)}"
+        span = wording.span(write(forecast.lower[at]), write(forecast.upper[at]), forecast.side)
+        # A unit that is already in brackets shares them.
+        opening = f"{text[:-1]}; " if text.endswith(")") else f"{text} ("
+        return f"{opening}{label}{span})"
 
-    def which(at: int) -> str:
-        ahead = forecast.ranks[at] - sample.r
-        if ahead == 1:
-            return "the next failure"
-        if ahead == sample.running.total:
-            return "the last failure"
-        return f"failure {forecast.ranks[at]:,}"
+    def which(at: int, noun: str = "") -> str:
+        names = {sample.running.total: f"the last{noun}", 1: f"the next{noun}"}
+        return names.get(forecast.ranks[at] - sample.r, f"failure {forecast.ranks[at]:,}")
 
-    answer = f"Expect {which(0)} {when(0)}"
-    return f"{answer}; and {which(-1)} {when(-1)}." if len(forecast.ranks) > 1 else f"{answer}."
+    label = f"{wording.interval_name(forecast.level, forecast.side)} "
+    answer = f"Expect {which(0, ' failure')} {when(0, label)}"
+    if len(forecast.ranks) == 1:
+        return f"{answer}."
+    return f"{answer}, and {which(-1)} {when(-1, '' if forecast.side == 'two-sided' else label)}."
 
 
 def _table(forecast: Forecast, write: Callable[[float], str]) -> Table:

@@ -55,12 +55,11 @@ def interval_name(level: float, side: str) -> str:
     return f"{percent(level)} {_SIDES[side]}"
 
 
-def bounds_phrase(lower: str, upper: str, level: float, side: str) -> str:
-    """Such as "95% interval 46.2 to 50.9"."""
+def span(lower: str, upper: str, side: str) -> str:
+    """What follows an interval's name: its one bound, or such as "46.2 to 50.9"."""
     if side != "two-sided":
-        return f"{interval_name(level, side)} {lower if side == 'lower' else upper}"
-    span = f"{lower} or later" if upper == "inf" else f"{lower} to {upper}"
-    return f"{interval_name(level, side)} {span}"
+        return lower if side == "lower" else upper
+    return f"{lower} or later" if upper == "inf" else f"{lower} to {upper}"
 
 
 def data_fact(sample: Sample) -> tuple[str, str]:
