@@ -39,7 +39,7 @@ class Axis:
         """How far x moves in `delay` after `time`."""
         if self.zero is None:
             return delay / self.unit
-        return np.logaddexp(0, np.log(delay) - np.log(time - self.zero)) / self.unit
+        return np.asarray(np.logaddexp(0, np.log(delay) - np.log(time - self.zero)) / self.unit)
 
     def delay(self, time: float, advance: Floats) -> Floats:
         """The inverse of `advance`."""

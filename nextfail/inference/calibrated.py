@@ -48,7 +48,7 @@ def calibrated_cloud(problem: Problem, seed: int) -> Cloud:
 def _log_prior(space: Space, coordinate: Floats) -> Floats:
     """Flat on the plausible range, and falling off outside it, so that the data can overrule it."""
     (low,), (high,) = space.box
-    return -np.logaddexp(0, 3 * (low - coordinate)) - np.logaddexp(0, 3 * (coordinate - high))
+    return np.asarray(-np.logaddexp(0, 3 * np.array([low - coordinate, coordinate - high])).sum(0))
 
 
 def _slice(space: Space, coordinate: float, coarse: bool) -> tuple[float, Grid | None]:

@@ -44,7 +44,7 @@ def conditional_mean(law: Family, hazard: float, steps: Ints, running: int | Non
 
 
 def normal_approximation(law: Family, hazard: Floats, ranks: Ints, n: int, p: Floats) -> Floats:
-    """Formula (8), about predictions at `hazard`: one row for each probability in `p`.
+    """Formula (8), about predictions at `hazard`: one row for each of `p`.
 
     A bound that leaves the unit interval is the end of the support.
     """
@@ -54,7 +54,7 @@ def normal_approximation(law: Family, hazard: Floats, ranks: Ints, n: int, p: Fl
 
 
 def marginal_bounds(law: Family, ranks: Ints, n: int, p: Floats) -> Floats:
-    """Quantiles of the order statistics of a new test, from Beta(s, n - s + 1): a row for each p."""
+    """Quantiles of a new test's failures, from Beta(s, n - s + 1): one row for each of `p`."""
     grid, k = np.broadcast_arrays(p[:, None], ranks)
     hazard = np.where(grid > 0, np.inf, 0.0)
     open_ = (grid > 0) & (grid < 1)
@@ -76,7 +76,7 @@ def _at_hazard(law: Family, hazard: Floats) -> Floats:
 
 
 def _integrate_mean(law: Family, hazard: float, steps: Ints, running: int | None) -> Floats:
-    """The trapezoid rule, over a window that follows the tail, halving its step until it settles."""
+    """The trapezoid rule, over a window that follows the tail, refined until it settles."""
     start = law.ilogsf(np.array([-hazard]))
 
     def logs(coordinate: Floats) -> tuple[Floats, Floats]:

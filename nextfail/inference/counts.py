@@ -56,7 +56,7 @@ class CountLaw:
         return float(law.weights @ means)
 
     def likely_counts(self) -> Floats:
-        """The counts in the central 99.8% of the law: all, or 200 spread over its quantiles' range."""
+        """The counts in the central 99.8% of the law, evenly thinned to 200."""
         low, high = self.quantile(np.array([0.001, 0.999]))
         if high - low < _MOST_LISTED:
             return np.arange(low, high + 1)

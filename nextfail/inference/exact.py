@@ -62,10 +62,7 @@ class Posterior:
         return Cloud(self.problem, Placement(level[keep], slope[keep], anchor), grid.weights[keep])
 
     def bind(self, steps: Ints, sizes: Floats) -> Callable[[Ints, Floats], Floats]:
-        """The chance that `steps[index]` more units fail within `delay`, as a function of those two.
-
-        `sizes` are the tail probabilities that the answers have to resolve.
-        """
+        """See `Forecaster.bind`."""
         distinct, which = np.unique(steps, return_inverse=True)
         _, by_hazard, by_row, _ = self._sensitivity(steps)
         by_beta = by_hazard > _VAGUER * by_row
@@ -146,7 +143,8 @@ class Posterior:
             round(0.4 * w.sum() / w.max()) for w in (grid.row_weights, grid.weights[row])
         )
         at = np.array([[row, column], [row, column - along], [row - across, column]]).clip(0).T
-        return Placement(*(a[at[0], at[1]] for a in grid.placement[:2]), grid.placement.anchor)
+        level, slope, anchor = grid.placement
+        return Placement(level[at[0], at[1]], slope[at[0], at[1]], anchor)
 
     def _sensitivity(self, steps: Ints) -> tuple[Floats, Floats, Floats, Floats]:
         """The typical log advance, and how far it moves with E_k, along a row and across rows."""
@@ -216,7 +214,7 @@ def _total(terms: Floats, weights: Floats, sizes: Floats) -> tuple[Floats, Any]:
 
 
 def _quantiles(grid: Grid, values: Floats, knots: Floats, p: Floats) -> Floats:
-    """Quantiles of a smooth function that has `values` at the nodes, and `knots` across the rows."""
+    """Quantiles of a smooth function with `values` at the nodes, and `knots` across the rows."""
     mean = float((grid.weights * values).sum())
     spread = float(np.sqrt((grid.weights * (values - mean) ** 2).sum()))
     scores = special.ndtri(p)

@@ -49,7 +49,7 @@ class Fleet:
         """The age of each group after each delay, one row a delay."""
         if self.together:
             return self.ages + delay[:, None]
-        return np.maximum(self.ages, self.ages[0] + delay[:, None])
+        return np.asarray(np.maximum(self.ages, self.ages[0] + delay[:, None]))
 
     def is_exact(self, points: int) -> bool:
         """Whether `at_least` is exact for so many points."""

@@ -98,7 +98,7 @@ class LinearTheory:
         return self._shrunk(self.failures, self.scale_covariance) if invariant else self.failures
 
     def _shrunk(self, rule: LinearRule, scale_covariance: Floats) -> LinearRule:
-        """An invariant rule is the unbiased one less a multiple of the scale's BLUE (Mann, 1969)."""
+        """An invariant rule is the unbiased one less a multiple of the scale's BLUE."""
         share = scale_covariance / (1 + self.parameters.mse[1, 1])
         weights = rule.weights - np.outer(share, self.parameters.weights[1])
         return LinearRule(weights, rule.offset, rule.mse - np.outer(share, scale_covariance))

@@ -78,7 +78,7 @@ class _Search:
         if self.shapes > 1:
             points = draw_posterior(space, seed)
         elif self.shapes:
-            points = space.around(np.linspace(*space.box, 24))
+            points = space.around(np.linspace(space.box[0], space.box[1], 24))
         else:
             points = space.around(np.empty((41, 0)))
             points[:, -1] += np.sinh(np.linspace(-4, 4, 41))
@@ -86,7 +86,7 @@ class _Search:
         points = points[np.argsort(-values)][: np.isfinite(values).sum()]
         if self.shapes < 2:
             return points[: 3 if self.shapes and space.chart.edge else 1]
-        chosen = []
+        chosen: list[Floats] = []
         spread = points.std(axis=0) + 1e-9
         while len(points) and len(chosen) < _STARTS:
             chosen.append(points[0])

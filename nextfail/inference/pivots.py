@@ -58,7 +58,7 @@ class PivotDraws:
         return cls(law, n, int(observed[-1]), seed, blue.mse, *np.hstack(parts))
 
     def parameter_pivots(self, p: Floats) -> Quantiles:
-        """Two columns: (estimated - true location) / estimated scale, and estimated / true scale."""
+        """Two columns: the location's error over the scale's BLUE, and that over the scale."""
         return _quantiles(np.array([self.loc / self.scale, self.scale]), p)
 
     def standardised_pivots(self, p: Floats) -> dict[str, Quantiles]:

@@ -106,10 +106,10 @@ class Predictive:
             if weight > 1e-8 * sizes.min()
         ]
         total = sum(weight for weight, _ in bound)
-        return lambda index, delay: sum(w * cdf(index, delay) for w, cdf in bound) / total
+        return lambda index, delay: np.sum([w * cdf(index, delay) for w, cdf in bound], 0) / total
 
     def _solve(self, steps: Ints, p: Floats) -> Floats:
-        """Normal scores are nearly linear in the log of the delay, so the secant method is quick."""
+        """Normal scores are nearly linear in the log delay, so the secant method is quick."""
         scores = special.ndtri(p)
         cdf = self._bind(steps, np.minimum(p, 1 - p))
         start, further = np.log(self.parts[0].guess(steps, scores + np.array([[0], [0.1]])))

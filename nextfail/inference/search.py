@@ -83,6 +83,6 @@ def locate_bulk(
 
 
 def log_gamma_window(count: Floats, depth: float) -> tuple[Floats, Floats]:
-    """Offsets from its mode that enclose the bulk of the log of a gamma variable of shape `count`."""
+    """Offsets from its mode that enclose the bulk of the log of a Gamma(`count`) variable."""
     reach = depth / count + np.sqrt(2 * depth / count)
     return -reach, np.log1p(reach)

@@ -38,7 +38,12 @@ class ShapeScale:
             value = self._low + distance if self._ends[0] else self._high - distance
         else:
             value = self._unit * np.sinh(c)
-        return np.clip(value, np.nextafter(self._low, np.inf), np.nextafter(self._high, -np.inf))
+        inside = np.nextafter(self._low, np.inf), np.nextafter(self._high, -np.inf)
+        return np.asarray(np.clip(value, *inside))
+
+    def spread(self, points: int) -> Floats:
+        """Coordinates from one end of the plausible range to the other."""
+        return np.asarray(np.linspace(self.plausible[0], self.plausible[1], points))
 
     def _coordinate(self, value: Floats) -> Floats:
         if all(self._ends):

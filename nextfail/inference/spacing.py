@@ -22,7 +22,7 @@ def spacing_cdf(hazard: Floats, k: Floats | Ints, m: Floats | int | None) -> Flo
         return np.asarray(special.betainc(k, rest, -np.expm1(-hazard)))
     share = np.where(early, -np.expm1(-hazard), np.exp(-hazard))
     value = special.betainc(np.where(early, k, rest), np.where(early, rest, k), share)
-    return np.where(early, value, 1 - value)
+    return np.asarray(np.where(early, value, 1 - value))
 
 
 def spacing_mean(k: Floats | Ints, m: Floats | Ints | int | None) -> Floats:
@@ -31,7 +31,7 @@ def spacing_mean(k: Floats | Ints, m: Floats | Ints | int | None) -> Floats:
         return np.asarray(k, dtype=float)
     rest, top = m - k + 1.0, m + 1.0
     series = np.log1p(k / rest) + k / (2 * rest * top) + k * (rest + top) / (12 * (rest * top) ** 2)
-    return np.where(rest > 1000, series, special.digamma(top) - special.digamma(rest))
+    return np.asarray(np.where(rest > 1000, series, special.digamma(top) - special.digamma(rest)))
 
 
 def spacing_variance(k: Floats | Ints, m: Floats | Ints | int | None) -> Floats:
@@ -48,7 +48,7 @@ def spacing_window(k: Ints, m: int | None, depth: float) -> tuple[Floats, Floats
     low, high = log_gamma_window(k.astype(float), depth)
     if m is None:
         return np.log(k) + low, np.log(k) + high
-    rest = m - k + 1.0
+    rest = (m - k + 1).astype(float)
     rest_low, rest_high = log_gamma_window(rest, depth)
     # The coordinate is a difference of two log-gamma variables.
     mode = np.log(k / rest)
@@ -61,7 +61,7 @@ def spacing_at(coordinate: Floats, k: Ints, m: int | None) -> tuple[Floats, Floa
     In that coordinate the law is smooth and spread over the whole line, which suits the
     trapezoid rule. Each row of `coordinate` belongs to one `k`.
     """
-    count = k[:, None]
+    count: Floats = k[:, None].astype(float)
     if m is None:
         hazard = np.exp(coordinate)
         return hazard, count * coordinate - hazard

@@ -21,23 +21,21 @@ def draw_posterior(space: Space, seed: int) -> Floats:
     """Points whose density is likelihood / scale, with each shape flat on its plausible range."""
     rng = np.random.default_rng(seed)
     size = _POINTS if space.problem.frame.family.broadcasts else _POINTS_ONE_BY_ONE
-    shapes = len(space.scales)
+    shapes, (low, high) = len(space.scales), space.box
     centre, width = np.array(space.chart.centre), 1.5 / np.sqrt(space.chart.counts)
 
     def weigh(points: Floats) -> Floats:
         """Two rows: the log of the starting density, and of the target's ratio to it."""
         offset = np.abs(points[:, shapes:] - centre) / width
         start = -(offset + 2 * np.log1p(np.exp(-offset))).sum(axis=1)
-        inside = ((space.box[0] <= points[:, :shapes]) & (points[:, :shapes] <= space.box[1])).all(
-            1
-        )
+        inside = ((low <= points[:, :shapes]) & (points[:, :shapes] <= high)).all(axis=1)
         gain = np.full(len(points), -np.inf)
         if inside.any():
             gain[inside] = finite_or_nothing(np.add(*space.weigh(points[inside])) - start[inside])
         return np.array([start, gain])
 
     points = np.hstack(
-        [rng.uniform(*space.box, (size, shapes)), rng.logistic(centre, width, (size, len(centre)))]
+        [rng.uniform(low, high, (size, shapes)), rng.logistic(centre, width, (size, len(centre)))]
     )
     weights, power = weigh(points), 0.0
     for _ in range(200):
@@ -65,7 +63,7 @@ def draw_posterior(space: Space, seed: int) -> Floats:
 def resample(weights: Floats, size: int, offset: float = 0.5) -> Ints:
     """Systematic resampling: `size` indices, each about as often as its weight deserves."""
     running = np.cumsum(weights)
-    return np.searchsorted(running, (np.arange(size) + offset) / size * running[-1])
+    return np.asarray(np.searchsorted(running, (np.arange(size) + offset) / size * running[-1]))
 
 
 def _next_step(gain: Floats, remaining: float) -> float:

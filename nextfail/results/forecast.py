@@ -104,7 +104,7 @@ class Forecast(Result):
             values = np.log(values - self.fit.params["loc"])
         vector = np.zeros(len(ranks))
         for rank, coefficient in coefficients.items():
-            if not np.isscalar(rank) or rank not in ranks:
+            if np.ndim(rank) or rank not in ranks:
                 raise InputError(f"Rank {rank} is neither observed nor predicted; add it to ranks.")
             vector[ranks == rank] = as_number(coefficient, f"The coefficient of rank {rank}")
         future = vector[-len(self.ranks) :]

@@ -75,5 +75,5 @@ def _some_laws(model: Model) -> list[Family]:
     if not model.free_shapes:
         return [model.law()]
     scales = {key: ShapeScale(model.family.shapes[key], 1.0) for key in model.free_shapes}
-    values = {key: scale.value(np.linspace(*scale.plausible, 3)) for key, scale in scales.items()}
+    values = {key: scale.value(scale.spread(3)) for key, scale in scales.items()}
     return [model.law({key: float(v[i]) for key, v in values.items()}) for i in range(3)]

@@ -82,7 +82,7 @@ class Analysis:
         return self._design
 
     def check_ranked(self, future: Ints) -> None:
-        """Linear methods need the failures to be order statistics of all n units, and few enough."""
+        """Linear methods need order statistics of all n units, and not too many."""
         if not self.has_ranks:
             raise InputError(
                 "Linear methods and pivots need all units to run together, with none withdrawn; "

@@ -85,7 +85,7 @@ def _sorted_rows(samples: Any) -> Floats:
 
 
 def _linear(panel: Panel, times: Floats, future: Ints, options: Options) -> dict[str, Any] | None:
-    """The fields of a linear forecast without bounds, if that is the method and it suits every row."""
+    """The fields of a linear forecast without bounds, if the method is one and suits every row."""
     analysis, auto = panel.leader, options.method == "auto"
     if panel.averaged or not (
         analysis.suits_linear(future) if auto else options.method in LINEAR_METHODS

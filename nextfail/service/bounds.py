@@ -8,7 +8,7 @@ from nextfail.errors import InputError
 from nextfail.inference import conditional
 from nextfail.inference.predictive import Predictive
 from nextfail.orderstats import Floats, Ints
-from nextfail.service.analysis import Analysis, check_scale
+from nextfail.service.analysis import check_scale
 from nextfail.service.cautions import ignores_uncertainty
 from nextfail.service.options import Options
 from nextfail.service.panel import Panel

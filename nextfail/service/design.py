@@ -49,7 +49,8 @@ class Design:
     ) -> Quantiles:
         law, frame = self.law, self.frame
         design = self.n, self.observed.tobytes(), future, frame.loc_free, frame.scale_free
-        slot = _slot((type(law), *law.shape_values.values(), *design, p.tobytes(), seed))
+        key: tuple[object, ...] = type(law), *law.shape_values.values(), *design, p.tobytes(), seed
+        slot = _slot(key)
         if not slot:
             slot.append(find(self.simulate(seed)))
         return slot[0]
