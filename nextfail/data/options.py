@@ -23,3 +23,9 @@ class ReadOptions(TypedDict, total=False):
     decimal: str | None
     header_line: int | None
     skip_lines: str | int | Iterable[int] | None
+
+
+def check_names(options: ReadOptions) -> None:
+    """Refuse a misspelt keyword, as Python would if each stood in the signature."""
+    for name in options.keys() - ReadOptions.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument {name!r}")

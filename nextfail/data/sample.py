@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nextfail.data.columns import as_number, as_times, as_whole_number, as_whole_numbers
+from nextfail.data.wording import printable
 from nextfail.errors import InputError
 from nextfail.orderstats import MAX_N, Floats, Ints
 
@@ -118,8 +119,8 @@ class Sample:
             ranks=observed,
             elapsed=elapsed,
             in_service=bool(in_service),
-            unit=str(unit),
-            notes=tuple(notes),
+            unit=printable(str(unit), 60),
+            notes=_with_own_notes(notes, failed, suspended),
         )
 
     @property
@@ -203,6 +204,18 @@ def _counts_for(times: Floats, counts: ArrayLike | None, name: str) -> Ints:
             f"{name} has {len(whole)} entries for {len(times)} times; give one for each time."
         )
     return whole
+
+
+def _with_own_notes(notes: tuple[str, ...], failed: Tally, suspended: Tally) -> tuple[str, ...]:
+    """Add a warning where the sample looks like a stopped test with its flags the wrong way."""
+    notes = (notes,) if isinstance(notes, str) else tuple(notes)
+    one_tie = len(failed.times) == 1 and failed.total > 1
+    if one_tie and len(suspended.times) > 1 and suspended.times[-1] <= failed.times[0]:
+        notes += (
+            f"All {failed.total} failures fall at {failed.times[0]:.15g}, where the data end, and "
+            "the suspensions come earlier; check that failures and suspensions are not swapped.",
+        )
+    return tuple(dict.fromkeys(notes))
 
 
 def _checked_ranks(ranks: ArrayLike, failed: Tally, suspended: Tally) -> Ints | None:

@@ -1,0 +1,168 @@
+"""Split CSV, TSV and plain text into rows of cells."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator
+from itertools import islice
+
+from nextfail.data.limits import HEAD_LINES, MAX_COLUMNS
+from nextfail.data.spelling import is_number, split_cell
+from nextfail.data.table import Row
+from nextfail.data.vocabulary import is_comment
+from nextfail.data.wording import quoted
+from nextfail.errors import InputError
+
+ONE_COLUMN = ""
+# Where two explain a file equally well, the earlier one wins.
+_CANDIDATES = ("\t", ";", "|", ONE_COLUMN, ",", " ")
+_NAMED = {
+    "tab": "\t",
+    "\\t": "\t",
+    "space": " ",
+    "none": ONE_COLUMN,
+    "comma": ",",
+    "semicolon": ";",
+}
+_LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
+_DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
+# A quoted text or a word, which keeps a unit in brackets that follows it.
+_WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+(?: [(\[][^()\[\]]*[)\]])?)')
+_LONGEST_LINE = 1_000_000
+
+
+def split_text(
+    text: str, delimiter: str | None, decimal: str | None, skipped: frozenset[int], notes: list[str]
+) -> tuple[Iterator[Row], str]:
+    """The rows of a text, and the delimiter that was used."""
+    text = re.sub(r"\r{2,}(\n?)", lambda run: run[1] or "\n" * len(run[0]), text)
+    declared = _DECLARATION.fullmatch(next(_lines(text, frozenset()), ""))
+    if declared:
+        skipped |= {1}
+    if delimiter is not None:
+        chosen = _named_delimiter(delimiter)
+    elif declared:
+        chosen = _named_delimiter(declared[1])
+    else:
+        chosen = _find_delimiter(islice(_lines(text, skipped), HEAD_LINES), decimal, notes)
+    return _rows(_lines(text, skipped), chosen, notes), chosen
+
+
+def _named_delimiter(name: str) -> str:
+    delimiter = _NAMED.get(name, name)
+    if len(delimiter) > 1 or delimiter.isalnum() or delimiter in ('"', ".", "\r", "\n", "\0"):
+        raise InputError(
+            f"The delimiter cannot be {quoted(name)}; "
+            "give --delimiter one character, 'tab', 'space' or 'none'."
+        )
+    return delimiter
+
+
+def _lines(text: str, skipped: frozenset[int]) -> Iterator[str]:
+    """Each line with its ending. A skipped one is blank, so that the others keep their numbers."""
+    for number, match in enumerate(_LINE.finditer(text), 1):
+        if match.end() - match.start() > _LONGEST_LINE and number not in skipped:
+            raise InputError(f"Line {number} is too long for a table; put one time on a line.")
+        yield "\n" if number in skipped else match[0]
+
+
+def _rows(lines: Iterable[str], delimiter: str, notes: list[str]) -> Iterator[Row]:
+    if delimiter in (ONE_COLUMN, " "):
+        for number, line in enumerate(lines, 1):
+            yield number, _split_line(line, delimiter)
+        return
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True, strict=True)
+    number = 1
+    try:
+        for cells in reader:
+            if reader.line_num > number and _swallows_rows(cells, delimiter):
+                notes.append(
+                    f"Lines {number} to {reader.line_num} were read as one row, because a quoted "
+                    "text runs across them; remove the quotes if they are rows of their own."
+                )
+            yield number, cells
+            number = reader.line_num + 1
+    except csv.Error:
+        raise InputError(
+            f"Line {number} has a quotation mark that does not enclose a whole cell, or an "
+            f"endless cell; correct it, or leave it out with --skip-lines {number}."
+        ) from None
+
+
+def _swallows_rows(cells: list[str], delimiter: str) -> bool:
+    return any(
+        delimiter in cell.partition("\n")[2] or delimiter in cell.partition("\r")[2]
+        for cell in cells
+    )
+
+
+def _split_line(line: str, delimiter: str) -> list[str]:
+    """The cells of a line that stands alone."""
+    if delimiter == ONE_COLUMN:
+        cell = line.strip()
+        is_quoted = len(cell) > 1 and cell[0] == cell[-1] == '"'
+        return [cell[1:-1] if is_quoted else cell] if cell else []
+    if delimiter != " ":
+        try:
+            return next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
+        except csv.Error:
+            return [line]
+    if '"' in line or "(" in line or "[" in line:
+        return [inside or word for inside, word in _WORD.findall(line)]
+    return line.split()
+
+
+def _find_delimiter(head: Iterable[str], decimal: str | None, notes: list[str]) -> str:
+    """The delimiter that leaves a number in the most lines."""
+    numbered = [
+        (number, line)
+        for number, line in enumerate(head, 1)
+        if line.strip() and not is_comment(line.split(",", 1)[:1])
+    ]
+    lines = [line[: 20 * MAX_COLUMNS] for _, line in numbered[:200]]
+    scores = {d: sum(_holds_number(line, d) for line in lines) for d in _CANDIDATES}
+    best = max(_CANDIDATES, key=lambda d: scores[d])
+    if not scores[best]:
+        return next((d for d in "\t;," if any(d in line for line in lines)), ONE_COLUMN)
+    if best != ONE_COLUMN:
+        return best
+    first = next(i for i, line in enumerate(lines) if _holds_number(line, ONE_COLUMN))
+    header = lines[first - 1] if first else None
+    if scores[","] and header is not None and "," in header and decimal != ",":
+        return "," if len(_split_line(header, ",")) > 1 else ONE_COLUMN
+    if scores[","] and decimal is None:
+        _doubt_commas(numbered[first][0], lines[first:], header, notes)
+    if scores[" "] == scores[best] and not any(split_cell(x.strip())[1] for x in lines[first:]):
+        return _space_or_thousands(numbered[first], header)
+    return ONE_COLUMN
+
+
+def _holds_number(line: str, delimiter: str) -> bool:
+    cells = _split_line(line, delimiter)
+    if delimiter == " " and not re.search(r"\S +\S", line):  # A no-break space is no delimiter.
+        return False
+    return (len(cells) > 1 or delimiter == ONE_COLUMN) and any(map(is_number, cells))
+
+
+def _doubt_commas(number: int, lines: list[str], header: str | None, notes: list[str]) -> None:
+    """Lines such as 32,1 are one number or two, and only a header or a line without one tells."""
+    pairs = [_split_line(line, ",") for line in lines if _holds_number(line, ONE_COLUMN)]
+    if any(len(pair) == 1 for pair in pairs):
+        return
+    if header is None or all(pair[-1] in ("0", "1") for pair in pairs):
+        raise InputError(
+            f"Line {number} has {quoted(lines[0].strip())}, which may be one number or two "
+            "columns; give --delimiter comma for columns, or --delimiter none for one number."
+        )
+    notes.append(
+        f"{quoted(lines[0].strip())} was read as one number, as the header names one column; "
+        "give --delimiter comma if it is two."
+    )
+
+
+def _space_or_thousands(first: tuple[int, str], header: str | None) -> str:
+    if header is not None and len(_split_line(header, " ")) == 1:
+        return ONE_COLUMN
+    raise InputError(
+        f"Line {first[0]} has {quoted(first[1].strip())}, which may be one number or several "
+        "columns; give --delimiter space for columns, or --delimiter none for one number."
+    )

@@ -1,0 +1,138 @@
+"""Get the bytes of a file or stream within the limits, and turn them into text."""
+
+import codecs
+import os
+import re
+import stat
+import tempfile
+from collections.abc import Iterator
+from typing import IO, Any, TypeAlias
+
+from nextfail.data.limits import HEAD_LINES, MAX_BYTES, MAX_ROWS, too_large, too_many_rows
+from nextfail.data.wording import printable, quoted
+from nextfail.errors import InputError
+
+Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str]
+
+ZIP_MARK = b"PK\x03\x04"
+_BLOCK = 1 << 20
+_OTHER_FORMATS = {
+    b"\xd0\xcf\x11\xe0": "an old or password-protected Excel workbook",
+    b"\x1f\x8b": "compressed",
+    b"%PDF": "a PDF",
+    b"PAR1": "a Parquet file",
+}
+# UTF-32 first: its little-endian mark begins with that of UTF-16.
+_BYTE_ORDER_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8"),
+)
+_CONTROLS = re.compile(r"[\x01-\x08\x0e-\x19]")
+_NULS = re.compile(r'\x00+([,;|"\t\r\n ]|\Z)?')
+
+
+def load(source: Source) -> bytes:
+    """All of a source. A stream of text comes back as UTF-8 with its byte-order mark."""
+    is_path = isinstance(source, str | os.PathLike)
+    if not is_path and not hasattr(source, "read"):
+        raise InputError(f"A {type(source).__name__} is no file; give a path or an open file.")
+    try:
+        if not isinstance(source, str | os.PathLike):
+            return _within_limits(source)
+        with open(source, "rb") as stream:
+            details = os.fstat(stream.fileno())
+            if stat.S_ISREG(details.st_mode) and details.st_size > MAX_BYTES:
+                raise too_large()
+            return _within_limits(stream)
+    except InputError:
+        raise
+    except UnicodeDecodeError:
+        raise InputError("The file was opened in the wrong encoding; open it as binary.") from None
+    except (OSError, ValueError) as error:
+        name = f"The file {quoted(str(source), 200)}" if is_path else "The input"
+        reason = printable(getattr(error, "strerror", None) or str(error), 80).rstrip(".")
+        raise InputError(f"{name} cannot be read ({reason}); give a readable file.") from None
+
+
+def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
+    """The text of a file, with no byte-order mark and no NUL."""
+    for mark, what in _OTHER_FORMATS.items():
+        if content.startswith(mark):
+            raise InputError(f"The file is {what}; save it as CSV or as a plain xlsx.")
+    marked = next((name for mark, name in _BYTE_ORDER_MARKS if content.startswith(mark)), None)
+    stated = marked or encoding or _unmarked_utf16(content)
+    text = _decode_as(content, stated) if stated else _decode_unmarked(content, notes)
+    if len(_CONTROLS.findall(text[:4096])) > 2 + len(text[:4096]) // 100:
+        raise InputError("The file is not text; save it as CSV or xlsx, or give its --encoding.")
+    text = text.lstrip("\ufeff").removesuffix("\x1a")
+    # Padding after a cell goes. A NUL inside one is damage, and must not pass for a number.
+    return _NULS.sub(lambda run: "\ufffd" if run[1] is None else run[1], text)
+
+
+def _within_limits(stream: IO[Any]) -> bytes:
+    """Count as we read, and keep a long stream on disk until it is known to fit."""
+    size = line_feeds = returns = 0
+    zipped = False
+    with tempfile.SpooledTemporaryFile(max_size=16 * _BLOCK) as spool:
+        for block in _blocks(stream):
+            zipped = zipped or (size == 0 and block.startswith(ZIP_MARK))
+            size += len(block)
+            line_feeds += block.count(b"\n")
+            returns += block.count(b"\r")
+            if size > MAX_BYTES:
+                raise too_large()
+            if (line_feeds or returns) > MAX_ROWS + HEAD_LINES and not zipped:
+                raise too_many_rows()
+            spool.write(block)
+        spool.seek(0)
+        return spool.read()
+
+
+def _blocks(stream: IO[Any]) -> Iterator[bytes]:
+    mark = codecs.BOM_UTF8
+    while block := stream.read(_BLOCK):
+        yield mark + block.encode(errors="replace") if isinstance(block, str) else block
+        mark = b""
+
+
+def _unmarked_utf16(content: bytes) -> str | None:
+    """Digits in UTF-16 leave every other byte zero."""
+    even, odd = content[0:4096:2], content[1:4096:2]
+    for name, high, low in (("utf-16-le", odd, even), ("utf-16-be", even, odd)):
+        if high.count(0) > len(high) / 2 and low.count(0) < len(low) / 10:
+            return name
+    return None
+
+
+def _decode_as(content: bytes, encoding: str) -> str:
+    try:
+        return content.decode(encoding)
+    except UnicodeDecodeError as error:
+        line = content[: error.start].count(b"\n") + 1
+        raise InputError(
+            f"Line {line} is not valid {quoted(encoding)}; "
+            "save the file again as UTF-8, or give its true --encoding."
+        ) from None
+    except (LookupError, ValueError):
+        raise InputError(
+            f"--encoding cannot be {quoted(encoding)}; give a name such as utf-8 or cp1251."
+        ) from None
+
+
+def _decode_unmarked(content: bytes, notes: list[str]) -> str:
+    try:
+        return content.decode()
+    except UnicodeDecodeError:
+        # Digits and separators are the same in every code page, so only labels can suffer.
+        notes.append(
+            "The file is not UTF-8, so it was read as Windows-1252; "
+            "give --encoding if a name looks wrong."
+        )
+    try:
+        return content.decode("cp1252")
+    except UnicodeDecodeError:
+        # Five bytes are undefined there. Latin-1 has them all, so distinct names stay distinct.
+        return content.decode("latin-1")

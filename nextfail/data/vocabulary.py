@@ -1,0 +1,81 @@
+"""The words that files of lifetimes use, in their headers and in their cells."""
+
+import re
+import unicodedata
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(text.split())
+
+
+# Cells of a status column, as `keyword` spells them.
+FAILURE_STATES = _words("f fail failed failure")
+SUSPENSION_STATES = _words(
+    "s c r suspended suspension censored rightcensored survived survivor surviving running "
+    "unfailed notfailed alive"
+)
+STATES = FAILURE_STATES | SUSPENSION_STATES
+UNUSABLE_STATES = _words("-1 left leftcensored interval intervalcensored")
+TRUE_FLAGS = _words("1 true t yes y")
+FALSE_FLAGS = _words("0 false f no n")
+
+# Words of a column's name.
+TIME_UNITS = _words(
+    "ms s sec secs second seconds min mins minute minutes h hr hrs hour hours d day days wk week "
+    "weeks month months yr yrs year years cycle cycles kcycles kilocycles rev revs revolutions "
+    "km kilometers kilometres mi mile miles kilomiles"
+)
+TIME_WORDS = TIME_UNITS - _words("s d") | _words(
+    "t time times life lives lifetime lifetimes age ages ttf duration mileage distance "
+    "zeit stunden temps heures tiempo horas"
+)
+FAILURE_WORDS = _words("fail fails failed failure failures")
+SUSPENSION_WORDS = _words(
+    "censored suspended suspension suspensions survived survivors running removed removals "
+    "withdrawn withdrawals"
+)
+STATUS_WORDS = _words("status state event cens censor censoring flag delta indicator outcome")
+COUNT_WORDS = _words("count counts qty quantity freq frequency anzahl")
+# These name a count as often as they name a serial number or the size of the sample.
+NUMBER_WORDS = _words("n no num number units")
+INDEX_WORDS = _words(
+    "i id idx index row rank order obs observation no nr num number unit item serial sn sample "
+    "specimen part unnamed"
+)
+FILLER_WORDS = _words("of in is has at right state units items")
+
+_KNOWN_WORDS = TIME_WORDS | FAILURE_WORDS | SUSPENSION_WORDS | STATUS_WORDS | COUNT_WORDS
+_SPREADSHEET_ERROR = re.compile(r"#(?:[A-Z/0_]+[!?]|N/A|#{3,})")
+_MISSING = _words("na n/a nan null none missing inf -inf infinity ? -- ---")
+
+
+def keyword(text: str) -> str:
+    """One spelling for every way to type a word or a code: 'Right-censored.' or '1.0'."""
+    plain = unicodedata.normalize("NFKC", text).strip().casefold()
+    if whole := re.fullmatch(r"(-?\d+)(?:[.,]0*)?(?:e\+?0+)?", plain):
+        return whole[1]
+    return re.sub(r"(?<=[a-z])[\s_-]+(?=[a-z])", "", plain).removesuffix(".")
+
+
+def name_words(name: str) -> frozenset[str]:
+    """The words of a column's name: 'FailureTime (h)' has failure, time and h."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", unicodedata.normalize("NFKC", name[:200]))
+    return frozenset(re.findall(r"[^\W_]+", spaced.replace("#", " number ").casefold()))
+
+
+def is_known_name(name: str) -> bool:
+    """Whether a cell reads like the name of a column that we use."""
+    return bool(name_words(name) & _KNOWN_WORDS)
+
+
+def is_missing(cell: str) -> bool:
+    """Whether a cell holds what programs write in place of a number."""
+    return cell.casefold() in _MISSING or bool(_SPREADSHEET_ERROR.fullmatch(cell))
+
+
+def is_comment(cells: list[str]) -> bool:
+    """Whether a row is a comment or a code fence. '#N/A' is a value, and '#3' a unit's name."""
+    first = cells[0].strip()
+    if not first.startswith(("#", "```")) or is_missing(first):
+        return False
+    return len(cells) == 1 or not re.fullmatch(r"#[A-Za-z]{0,3}-?\d+\w?", first)
