@@ -68,8 +68,10 @@ class Records:
         )
 
     def _note_all_failed(self, failed: int, n: int | None) -> str:
-        remedy = "if more were on test, add their rows, "
+        remedy = (
+            "if more were on test, add their rows, "
             f"or give --n with --{self.counted_by}-column none"
+        )
         if n is not None and n != failed:
             raise InputError(f"--n disagrees with the file's {failed} units, all failed; {remedy}.")
         return f"All {failed} units in the file have failed; {remedy}."
