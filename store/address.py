@@ -39,7 +39,7 @@ class Address:
     def of(cls, location: Location) -> "Address":
         """The address of a path, a URL or an Engine."""
         if isinstance(location, str | os.PathLike):
-            text = os.fsdecode(location)
+            text = "sqlite://" if location == ":memory:" else os.fsdecode(location)
             is_url = _LOOKS_LIKE_URL.search(text)
             return cls(text if is_url else os.path.abspath(os.path.expanduser(text)))
         # Whoever holds a URL or an Engine has imported SQLAlchemy already.
@@ -109,10 +109,10 @@ def _parse(text: str) -> "URL":
     from sqlalchemy import make_url
     from sqlalchemy.exc import ArgumentError
 
-    # A stray @ makes part of the password pass for the host, which messages would then show.
-    stray_at = text.count("@") > 1 or re.search(r"\?\w+=.*@", text)
+    # With a stray @ or a missing ?, a password passes for a host or a name, which messages show.
+    garbled = text.count("@") > 1 or re.search(r"\?\w+=.*@|^[^?]*password=[^@]*$", text)
     try:
-        if text.startswith("sqlite") or not stray_at:
+        if text.startswith("sqlite") or not garbled:
             return make_url(text)
     except (ArgumentError, ValueError):
         pass

@@ -104,9 +104,28 @@ class Database:
                     raise self._refusal(found)
                 yield connection
 
+    def is_whole(self) -> bool:
+        """Whether SQLite finds its pages and index in order. PostgreSQL looks after its own."""
+        if self.file is None:
+            return True
+        with self.reading() as connection:
+            if connection is None:
+                return True
+            connection.exec_driver_sql("PRAGMA ignore_check_constraints = ON")
+            check = connection.exec_driver_sql(f"PRAGMA integrity_check({schema.TABLES.name})")
+            return check.scalars().all() == ["ok"]
+
+    def is_ours_alone(self) -> bool:
+        """Whether this is a SQLite file that holds a store and nothing else."""
+        if self.file is None:
+            return False
+        with self.reading() as connection:
+            names = set() if connection is None else set(sa.inspect(connection).get_table_names())
+        return names == schema.OURS
+
     def compact(self) -> None:
         """Give the space of removed rows back, where the file is ours alone."""
-        if self.file is not None and not self._invited:
+        if self.is_ours_alone():
             with self._explained("compacted"), self._engine(write=True).connect() as connection:
                 connection.exec_driver_sql("VACUUM")
 
@@ -129,10 +148,13 @@ class Database:
         turn: AbstractContextManager[None] = nullcontext()
         if isinstance(engine.pool, sa.StaticPool):  # one connection for all threads
             turn = _SHARED_CONNECTION
-        with turn, engine.connect() as connection:
-            connection.execution_options(schema_translate_map=None)
-            with begin(connection, write, self._patience):
-                yield connection
+        with turn:
+            if self._on_sqlite:
+                sqlite.check_idle(engine)
+            with engine.connect() as connection:
+                connection.execution_options(schema_translate_map=None)
+                with begin(connection, write, self._patience):
+                    yield connection
 
     def _engine(self, write: bool) -> sa.Engine:
         key = os.getpid(), write and self.file is not None

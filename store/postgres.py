@@ -9,14 +9,14 @@ from nextfail.errors import StoreError
 
 _MIGRATION_LOCK = int.from_bytes(b"nextfail")
 # libpq would wait minutes for a host that has gone silent. Seconds, then milliseconds.
-_TIMEOUTS = {"connect_timeout": "2", "tcp_user_timeout": "10000"}
+_DEFAULTS = {"connect_timeout": "2", "tcp_user_timeout": "10000", "client_encoding": "utf8"}
 
 
 def engine(url: sa.URL) -> sa.Engine:
     """An engine without a pool, so that a forked child inherits no connection."""
     try:
         if url.get_driver_name().startswith("psycopg"):
-            url = url.set(query={**_TIMEOUTS, **url.query})
+            url = url.set(query={**_DEFAULTS, **url.query})
         return sa.create_engine(url, poolclass=sa.NullPool, hide_parameters=True)
     except (ImportError, sa.exc.NoSuchModuleError):
         raise StoreError(

@@ -129,6 +129,8 @@ class Row(Key):
         arrays = self.quantiles, self.mean, self.cov
         if any(len(array) != 8 * length for array, length in zip(arrays, lengths, strict=True)):
             return "an array has the wrong length"
+        if not all(np.isfinite(np.frombuffer(array, _FLOAT)).all() for array in arrays[1:]):
+            return "it holds a number that is not finite"
         text = self.family + self.generator + self.producer
         if not text.isprintable() or parse_shapes(self.shapes) is None:
             return "its description cannot be read"

@@ -20,7 +20,7 @@ TABLES = sa.Table(
         "family", "shapes", "revision", "n", "ranks", "quantiles", name="nextfail_tables_key"
     ),
 )
-_OURS = frozenset({TABLES.name, VERSION_TABLE})
+OURS = frozenset({TABLES.name, VERSION_TABLE})
 
 
 class State(enum.Enum):
@@ -37,7 +37,7 @@ def state(connection: sa.Connection, invited: bool) -> State:
     """Look at a database in plain SQL. `invited` allows other people's tables in it."""
     on_sqlite = connection.dialect.name == "sqlite"
     present = _sqlite_objects(connection) if on_sqlite else _postgres_objects(connection)
-    if not _OURS & present.keys():
+    if not OURS & present.keys():
         return State.FOREIGN if present and not invited else State.EMPTY
     if not present.get(VERSION_TABLE):
         return State.FOREIGN
@@ -64,7 +64,7 @@ def _sqlite_objects(connection: sa.Connection) -> dict[str, bool]:
         columns = connection.exec_driver_sql(f"PRAGMA table_xinfo({name})").all()
         return not any(column.hidden for column in columns)
 
-    return {name: name in _OURS and bool(real) and is_stored(name) for name, real in objects}
+    return {name: name in OURS and bool(real) and is_stored(name) for name, real in objects}
 
 
 def _postgres_objects(connection: sa.Connection) -> dict[str, bool]:

@@ -2,7 +2,7 @@
 
 import sqlite3
 from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from contextlib import closing, contextmanager, suppress
 from pathlib import Path
 from urllib.parse import unquote
 
@@ -58,6 +58,22 @@ def engine(file: Path, *, write: bool, recover: bool, patience: float) -> sa.Eng
     return sa.create_engine(
         "sqlite://", creator=connect, poolclass=sa.NullPool, hide_parameters=True
     )
+
+
+def check_idle(host: sa.Engine) -> None:
+    """Raise if `host` would lend the very connection on which it has a transaction open.
+
+    Those are the pools of databases in memory. Our commit would commit the host's work too.
+    """
+    if isinstance(host.pool, sa.StaticPool):
+        lent = host.pool.connection.driver_connection  # taking and returning it would roll back
+    elif isinstance(host.pool, sa.SingletonThreadPool):
+        with closing(host.raw_connection()) as connection:
+            lent = connection.driver_connection
+    else:
+        return
+    if lent is not None and lent.in_transaction:
+        raise sqlite3.OperationalError("its one connection is locked by an open transaction")
 
 
 @contextmanager

@@ -8,7 +8,7 @@ import sqlalchemy as sa
 
 from nextfail.store.address import Address
 from nextfail.store.database import Database
-from nextfail.store.row import Key, Row, spec
+from nextfail.store.row import Key, Row, parse_shapes, spec
 from nextfail.store.schema import TABLES
 
 _COLUMNS = [column.name for column in fields(Row)]
@@ -16,7 +16,10 @@ _COLUMNS = [column.name for column in fields(Row)]
 
 @dataclass(frozen=True)
 class Entry:
-    """What a row says of itself, read without its arrays and without checking."""
+    """What a row says of itself, read without its arrays and without checking.
+
+    A value that damage has given the wrong type is zero or empty.
+    """
 
     id: int
     family: str
@@ -32,6 +35,9 @@ class Entry:
     def law(self) -> str:
         """The law as users type it."""
         return spec(self.family, self.shapes)
+
+    def __str__(self) -> str:
+        return f"{self.law} for n = {self.n}" if self.n else self.law
 
 
 class Store:
@@ -60,9 +66,11 @@ class Store:
         """Every row's description, by family and size."""
         described = [TABLES.c[column.name] for column in fields(Entry) if column.name != "size"]
         size = sa.func.length(TABLES.c.mean) + sa.func.length(TABLES.c.cov)
-        query = sa.select(*described, size).order_by(*described[1:6])
         with self.database.reading() as connection:
-            return [] if connection is None else [Entry(*row) for row in connection.execute(query)]
+            if connection is None:
+                return []
+            found = connection.execute(sa.select(*described, size))
+            return sorted(map(_entry, found), key=_listing_order)
 
     def rows(self, entries: Iterable[Entry]) -> Iterator[tuple[Entry, Row]]:
         """The unchecked rows of those `entries` that are still there.
@@ -79,6 +87,17 @@ class Store:
         """Delete the rows of these ids."""
         with self.database.writing() as connection:
             _delete(connection, ids)
+
+
+def _entry(values: Iterable[Any]) -> Entry:
+    kinds: list[Any] = [column.type for column in fields(Entry)]
+    pairs = zip(values, kinds, strict=True)
+    return Entry(*(value if type(value) is kind else kind() for value, kind in pairs))
+
+
+def _listing_order(entry: Entry) -> tuple[Any, ...]:
+    shapes = parse_shapes(entry.shapes) or {}
+    return entry.family, list(shapes.values()), entry.n, entry.ranks, entry.id
 
 
 def _of_key(key: Key) -> list[sa.ColumnElement[bool]]:

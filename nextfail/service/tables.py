@@ -4,7 +4,7 @@ import enum
 import os
 from collections.abc import Iterable
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -17,6 +17,9 @@ from nextfail.store.layers import Layer
 from nextfail.store.memory import MemoryCache
 from nextfail.store.row import Key, Row
 from nextfail.store.soundness import flaw
+
+if TYPE_CHECKING:
+    from nextfail.store.tables import Store
 
 SMALL_N = 100  # up to here the whole table costs little more than a part of it
 DENSE_RANKS = 1_000  # up to here the ranks between those asked for are worth computing
@@ -52,6 +55,14 @@ class TableSource:
         self.address = None if store is None else Address.of(store)
         self.shared = _shared_addresses(shared)
         self._start()
+
+    def open_store(self) -> "Store":
+        """One's own store, for work in which its failure is an error and not a warning."""
+        from nextfail.store.tables import Store
+
+        if self.address is None:
+            raise InputError("This needs a store, and there is none; name a path or a URL.")
+        return Store(self.address)
 
     def _start(self) -> None:
         self._memory = MemoryCache()

@@ -1,0 +1,213 @@
+import json
+import os
+import signal
+import socket
+import sqlite3
+import subprocess
+import sys
+import time
+from contextlib import closing
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from click.testing import CliRunner
+
+from nextfail.cli import main
+from nextfail.registry import Registry
+from nextfail.service.tables import TableSource
+from nextfail.store.row import Key, Row
+
+
+@pytest.fixture(autouse=True)
+def _scratch(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.setenv("NEXTFAIL_DB", "own.db")
+
+
+def db(line, status=0):
+    result = CliRunner().invoke(main, ["db", *line.split()], catch_exceptions=False)
+    assert result.exit_code == status, result.output
+    return result
+
+
+def data(line, status=0):
+    return json.loads(db(f"{line} --format json", status).stdout)
+
+
+def listed(options=""):
+    return [(table["family"], table["n"]) for table in data(f"list {options}")["tables"]]
+
+
+def edit(statement):
+    with closing(sqlite3.connect("own.db")) as connection, connection:
+        connection.execute(statement)
+
+
+def forge(n, ranks, change, **key_changes):
+    """Store a wrong exponential table with a right checksum."""
+    law = Registry().model("exponential").law()
+    table = change(law.moments(n, np.arange(1, ranks + 1)))
+    TableSource().open_store().add([Row.pack(replace(Key.of(law, n), **key_changes), table)])
+
+
+def test_precompute_list_and_remove():
+    result = db("precompute --family normal --family weibull --shapes shape=2,10 --n 3-4")
+    assert "Computed 6 tables" in result.stdout and "100%" in result.stderr
+    assert listed("--n 4") == [("normal", 4), ("weibull:shape=2", 4), ("weibull:shape=10", 4)]
+    header, row = db("list --family normal --n 3 --format csv").stdout.splitlines()
+    assert header == "family,revision,n,ranks,error,generator,bytes"
+    assert row.startswith("normal,1,3,3,") and row.endswith(f",{8 * (3 + 6)}")
+    assert "6 tables" in db("list").stdout
+    assert data("remove --family weibull:shape=2.0")["removed"] == 2
+    assert data("remove --family WEIBULL --n 3")["removed"] == 1
+    assert listed() == [("normal", 3), ("normal", 4), ("weibull:shape=10", 4)]
+
+
+def test_removing_gives_the_space_back():
+    db("precompute --family exponential --n 400")
+    assert db("remove --all --format csv").stdout == "removed\n1\n"
+    assert os.path.getsize("own.db") < 50_000
+
+
+def test_a_table_that_cannot_be_computed_exits_with_1():
+    done = data("precompute --family pareto --shapes shape=1,9 --n 3", status=1)
+    assert (done["computed"], done["failed"], len(done["warnings"])) == (1, 1, 1)
+
+
+def test_export_and_import():
+    db("precompute --family exponential --family l3 --n 3,4 --upto 9")
+    assert data("export out.db --family exponential")["exported"] == 2
+    assert data("import out.db --db other.db")["imported"] == 2
+    assert data("import out.db --db other.db") == {"imported": 0, "present": 2, "warnings": []}
+    assert listed("--db other.db") == [("exponential", 3), ("exponential", 4)]
+
+
+def test_verify_passes_every_built_in_family():
+    laws = ["normal", "logistic", "gumbel-min", "gumbel-max", "exponential", "l3", "xlindley:psi=4"]
+    laws += ["beta:a=0.5,b=3", "gamma-mixture:weight=0.9,shape1=1,scale1=5,shape2=5,scale2=10"]
+    laws += ["weibull", "lognormal", "loglogistic", "pareto", "gamma", "mke", "l1", "l2"]
+    families = " ".join(f"--family {law}" for law in laws)
+    db(f"precompute {families} --shapes shape=3.5 --n 6,120 --upto 120")
+    tables = data("verify")["tables"]
+    assert len(tables) == 31 and all(table["compared"] for table in tables)
+
+
+def test_verify_finds_damage_and_remove_clears_it():
+    db("precompute --family exponential --n 3-5")
+    assert "0 damaged" in db("verify").stdout
+    edit("UPDATE nextfail_tables SET cov = zeroblob(80) WHERE n = 4")
+    edit("UPDATE nextfail_tables SET family = x'00', shapes = 7, n = 'x' WHERE n = 5")
+    assert "checksum does not match" in db("verify", status=1).stdout
+    assert len(listed()) == 3
+    assert data("remove --damaged")["removed"] == 2
+    assert [table["n"] for table in data("verify")["tables"]] == [3]
+
+
+def test_verify_finds_a_damaged_index():
+    db("precompute --family exponential --n 3")
+    with open("own.db", "r+b") as file:
+        file.seek(file.read().rindex(b"exponential"))
+        file.write(b"E")
+    assert "damaged outside its tables" in db("verify", status=1).stderr
+
+
+@pytest.mark.parametrize(
+    ("n", "ranks", "change", "fault"),
+    [
+        (5, 5, lambda t: replace(t, mean=t.mean + 1e-6), "means do not sum"),
+        (5, 5, lambda t: replace(t, cov=t.cov * 1.00001), "covariances do not sum"),
+        (5, 5, lambda t: replace(t, cov=t.cov * 1.5, error=0.9), "covariances do not sum"),
+        (5, 5, lambda t: replace(t, cov=2 - np.eye(5)), "positive definite"),
+        (500, 5, lambda t: replace(t, mean=t.mean * 1.0001), "means differ"),
+        (500, 200, lambda t: replace(t, cov=t.cov * 1.0001), "covariances differ"),
+    ],
+)
+def test_a_wrong_table_with_a_right_checksum_is_caught(n, ranks, change, fault):
+    forge(n, ranks, change)
+    assert fault in data("verify", status=1)["tables"][0]["fault"]
+    assert fault in db("import own.db --db other.db", status=2).stderr
+    assert not os.path.exists("other.db")
+
+
+@pytest.mark.parametrize("key", [{"family": "=absent"}, {"revision": 99}])
+def test_a_table_without_its_plugin_is_kept_with_a_warning(key):
+    forge(3, 3, lambda table: table, **key)
+    assert "not compared" in db("verify").stderr
+    assert "not compared" in db("import own.db --db other.db").stderr
+    assert "\n=" not in db("list --format csv").stdout
+
+
+@pytest.mark.parametrize(
+    ("line", "cause"),
+    [
+        ("remove", "--all"),
+        ("remove --all --n 3", "--all"),
+        ("verify", "no nextfail store"),
+        ("export out.db", "no nextfail store"),
+        ("import missing.db", "no nextfail store"),
+        ("list --db none", "needs a store"),
+        ("list --db .", "cannot be read"),
+        ("list --family weibull:shape", "Cannot read"),
+        ("precompute --family wiebull --n 3", "did you mean weibull"),
+        ("precompute --family gamma --shapes 2 --n 3", "shape=1,1.5,2"),
+        ("precompute --family normal --n 3 --jobs 2 --scheduler x", "one of them"),
+        ("precompute --family normal --n 3 --jobs -1", "--jobs"),
+    ],
+)
+def test_a_refusal_is_one_line_and_makes_no_file(line, cause):
+    (message,) = db(line, status=2).stderr.splitlines()
+    assert cause in message
+    assert os.listdir() == []
+
+
+def test_listing_a_missing_store_says_so_and_does_not_make_it():
+    assert "no store" in db("list").stderr
+    assert os.listdir() == []
+
+
+@pytest.mark.skipif(not hasattr(os, "killpg"), reason="this system has no process groups")
+def test_ctrl_c_ends_the_workers_quietly_and_loses_nothing():
+    line = "precompute --family exponential --n 1-3000 --upto 3 --jobs 2"
+    command = [sys.executable, "-m", "nextfail", "db", *line.split()]
+    with subprocess.Popen(
+        command,
+        stderr=subprocess.PIPE,
+        text=True,
+        start_new_session=True,
+        preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+    ) as process:
+        while len(seen := listed()) < 2 and process.poll() is None:
+            time.sleep(0.1)
+        os.killpg(process.pid, signal.SIGINT)
+        _, errors = process.communicate(timeout=60)
+    assert process.returncode == 130
+    assert "Traceback" not in errors and "Warning" not in errors
+    assert set(seen) <= set(listed())
+    db("verify --n 1-20")
+
+
+def test_precompute_on_a_dask_cluster():
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(
+        n_workers=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        # The scheduler serves HTTP even without a dashboard, by default on a fixed port.
+        scheduler_kwargs={"dashboard": False, "dashboard_address": "127.0.0.1:0"},
+    ) as cluster:
+        line = f"precompute --family normal --n 2-4 --scheduler {cluster.scheduler_address}"
+        assert data(line)["computed"] == 3
+        assert cluster.scheduler.n_tasks == 3
+    assert all(table["compared"] for table in data("verify")["tables"])
+
+
+def test_a_scheduler_that_is_not_there(monkeypatch):
+    pytest.importorskip("distributed")
+    monkeypatch.setattr("nextfail.cli.workers._CONNECT_SECONDS", 0.2)
+    with socket.socket() as held:
+        held.bind(("127.0.0.1", 0))
+        line = f"precompute --family normal --n 3 --scheduler 127.0.0.1:{held.getsockname()[1]}"
+        assert "No Dask scheduler" in db(line, status=2).stderr
+        monkeypatch.setitem(sys.modules, "distributed", None)
+        assert "nextfail[dask]" in db(line, status=2).stderr
