@@ -1,6 +1,5 @@
 """What the pictures share: colours, a time axis, and text that stays text."""
 
-import textwrap
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -22,7 +21,7 @@ SIZE = (7.2, 4.4)
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 _MOST_POINTS = 400
-_LONGEST_LABEL = 70
+_LONGEST_LABEL = 60
 
 
 def require_matplotlib() -> None:
@@ -69,12 +68,13 @@ def set_time_axis(ax: "Axes", low: float, high: float, label: str, log: bool = F
         ax.set_xlim(low / margin, high * margin)
         ax.xaxis.set_minor_formatter(ticker.NullFormatter())
         decades = np.log10(high / low * margin**2)
-        if decades < 1:
+        if decades < 0.6:
             ax.xaxis.set_major_locator(ticker.MaxNLocator(7, steps=[1, 2, 5, 10]))
             ax.xaxis.set_minor_locator(ticker.NullLocator())
             ax.xaxis.set_major_formatter(ticker.ScalarFormatter())
         else:
-            ax.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5) if decades < 3 else (1,)))
+            steps = (1, 2, 3, 5, 7) if decades < 1.3 else (1, 2, 5) if decades < 3 else (1,)
+            ax.xaxis.set_major_locator(ticker.LogLocator(subs=steps, numticks=8))
             ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
     else:
         margin = 0.03 * ((high - low) or abs(high) or 1.0)
@@ -91,14 +91,28 @@ def set_count_axis(ax: "Axes", label: str) -> None:
     ax.set_ylabel(label)
 
 
+def set_title(ax: "Axes", title: str) -> None:
+    """Put `title` above the legend."""
+    ax.set_title(shortened(title), loc="left", pad=24, **LITERAL)
+
+
 def finish(ax: "Axes", title: str) -> "Axes":
-    """Add the title, the grid and the legend."""
-    ax.set_title(textwrap.fill(printable(title), _LONGEST_LABEL), loc="left", **LITERAL)
+    """Add the title, the grid and the legend, which goes above the axes and so hides nothing."""
+    set_title(ax, title)
     ax.grid(color="#e6e6e6", linewidth=0.8)
     ax.set_axisbelow(True)
     ax.spines[["top", "right"]].set_visible(False)
-    if ax.get_legend_handles_labels()[0]:
-        ax.legend(loc="upper left", edgecolor="none", framealpha=0.9)
+    ax.legend(
+        loc="lower left",
+        bbox_to_anchor=(0, 1.01),
+        ncols=5,
+        fontsize="small",
+        frameon=False,
+        borderaxespad=0,
+        columnspacing=1.2,
+        handlelength=1.5,
+        handletextpad=0.5,
+    )
     return ax
 
 

@@ -11,10 +11,11 @@ from nextfail.output.page import Column, Facts, Page, Table
 from nextfail.results import Candidate, Comparison
 
 _MOST_RANKS_BY_FAMILY = 3
+_PLAUSIBLE = 4
 _BOUNDED = ("predicted", "lower", "upper")
 _READING = (
-    "A lower AIC is better, and a family within 4 of the best is plausible. The weight is a "
-    "family's share of the evidence. A p-value below 0.05 says that it fits poorly."
+    f"A lower AIC is better, and a family within {_PLAUSIBLE} of the best is plausible. The weight "
+    "is a family's share of the evidence. A p-value below 0.05 says that it fits poorly."
 )
 
 
@@ -48,6 +49,13 @@ def _answer(comparison: Comparison, best: Candidate, forecasts: bool) -> str:
     answer = (
         f"The best fit is {best.family}, with {rough_percent(best.weight or 0)} of the evidence."
     )
+    rivals = sum(
+        other.aic is not None and best.aic is not None and other.aic <= best.aic + _PLAUSIBLE
+        for other in comparison.candidates
+        if other is not best
+    )
+    if rivals:
+        answer += f" The data do not rule out {rivals} of the others."
     if not forecasts or not len(comparison.ranks):
         return answer
     earliest, latest = comparison.earliest[-1], comparison.latest[-1]

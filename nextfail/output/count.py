@@ -8,7 +8,7 @@ from nextfail.output.page import Column, Facts, Page, Table
 from nextfail.results import CountForecast
 
 _MOST_ROWS = 20
-_TAIL_LEFT_OUT = 0.005
+_PERCENTILES = np.array([1, 5, 10, 25, 50, 75, 90, 95, 99]) / 100
 
 
 def describe(count: CountForecast) -> Page:
@@ -26,25 +26,23 @@ def describe(count: CountForecast) -> Page:
         wording.assumption_fact(count.sample),
     ]
     counts = np.asarray(count._law.likely_counts(), dtype=np.int64)
-    cumulative = count.cdf(counts)
     totals = {key: getattr(count, key) for key in ("expected", "median", "lower", "upper")}
     csv = [
         Column("count", counts),
         Column("probability", count.pmf(counts)),
-        Column("cumulative", cumulative),
+        Column("cumulative", count.cdf(counts)),
         *(Column(key, [value] * len(counts)) for key, value in totals.items()),
     ]
-    first, last = np.searchsorted(cumulative, [_TAIL_LEFT_OUT, 1 - _TAIL_LEFT_OUT])
-    shown = counts[min(first, len(counts) - 1) : last + 1]
-    table = _table(count, int(shown[0]), int(shown[-1]))
-    return Page([_answer(count), table, Facts(facts)], count.warnings, Table(csv))
+    return Page([_answer(count), _table(count), Facts(facts)], count.warnings, Table(csv))
 
 
 def _answer(count: CountForecast) -> str:
+    number = as_given(count.by if count.by is not None else count.horizon or 0)
+    time = wording.with_unit(number, count.sample)
     if count.by is not None:
-        period = f"by {wording.with_unit(as_given(count.by), count.sample)}"
+        period = f"by time {time}" if time == number else f"by {time}"
     else:
-        period = f"within a further {wording.with_unit(as_given(count.horizon or 0), count.sample)}"
+        period = f"within a further time of {time}" if time == number else f"in the next {time}"
     name = wording.interval_name(count.level, count.side)
     span = wording.span(f"{count.lower:,}", f"{count.upper:,}", count.side)
     return f"Expect {_amount(count.expected)} more failures {period}; the {name} is {span}."
@@ -54,13 +52,12 @@ def _amount(expected: float) -> str:
     return f"{expected:,.0f}" if expected >= 1000 else significant(expected)
 
 
-def _table(count: CountForecast, first: int, last: int) -> Table:
-    """Every count from `first` to `last` where they are few, and else round ones among them."""
-    steps = (digit * 10**power for power in range(10) for digit in (1, 2, 5))
-    step = next(step for step in steps if (last - first) / step < _MOST_ROWS)
-    counts = np.arange(first - first % step, last + 1, step)
-    columns = [Column("count", counts, "more failures")]
-    if step == 1:
-        columns.append(Column("probability", count.pmf(counts), "chance", rough_percent))
-    label = "chance of this many or fewer"
-    return Table([*columns, Column("cumulative", count.cdf(counts), label, rough_percent)])
+def _table(count: CountForecast) -> Table:
+    """Every likely count where they are few, and else the percentiles."""
+    counts = np.unique(count._law.quantile(_PERCENTILES))
+    chances = []
+    if counts[-1] - counts[0] < _MOST_ROWS:
+        counts = np.arange(counts[0], counts[-1] + 1)
+        chances = [Column("probability", count.pmf(counts), "chance", rough_percent)]
+    at_most = Column("cumulative", count.cdf(counts), "chance of this many or fewer", rough_percent)
+    return Table([Column("count", counts, "more failures"), *chances, at_most])

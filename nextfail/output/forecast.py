@@ -65,9 +65,7 @@ def _answer(forecast: Forecast, write: Callable[[float], str]) -> str:
         if forecast.lower is None or forecast.upper is None:
             return text
         span = wording.span(write(forecast.lower[at]), write(forecast.upper[at]), forecast.side)
-        # A unit that is already in brackets shares them.
-        opening = f"{text[:-1]}; " if text.endswith(")") else f"{text} ("
-        return f"{opening}{label}{span})"
+        return f"{text} ({label}{span})"
 
     def which(at: int, noun: str = "") -> str:
         names = {sample.running.total: f"the last{noun}", 1: f"the next{noun}"}

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from nextfail.data import Sample
-from nextfail.orderstats import Floats
+from nextfail.orderstats import Floats, Ints
 from nextfail.output import axes, wording
 from nextfail.results import Forecast
 
@@ -14,7 +14,10 @@ if TYPE_CHECKING:
 
 # A bound is cut off beyond this many times the span of the failures and predictions.
 _REACH = 2.0
+# On a log axis, beyond this many times the last prediction.
+_LOG_REACH = 100.0
 _LOG_AXIS_RATIO = 30.0
+_LEAST_HISTORY = 100
 _MOST_MARKERS = 60
 
 
@@ -22,22 +25,37 @@ def draw(forecast: Forecast, ax: "Axes | None" = None) -> "Axes":
     """Draw on `ax`. A bound that is infinite, or far off, ends in an arrow at the edge."""
     ax = axes.given_or_new(ax)
     sample = forecast.sample
+    last = int(forecast.ranks.max(initial=sample.r))
     # The failures of units in service lie on an axis of age, and their forecast does not.
-    further = sample.in_service and len(forecast.ranks) > 0
-    past = np.zeros(1) if further else np.append(sample.failed.times[0], sample.now)
+    further = sample.in_service and last > sample.r
+    times, ranks = _recent_failures(sample, last - sample.r)
+    past = np.zeros(1) if further else np.append(times, sample.now)
     low, high, log = _window(forecast, past)
     axes.set_time_axis(ax, low, high, axes.time_label(sample, further), log)
-    if not further:
-        _draw_observed(ax, sample)
-    if len(forecast.ranks):
+    if further:
+        first = sample.r
+    else:
+        first = 0 if times[0] == sample.failed.times[0] else ranks[0] - 1
+        _draw_observed(ax, sample, times, ranks)
+    if last > sample.r:
         _draw_predicted(ax, forecast)
         _draw_bounds(ax, forecast)
-    first, last = sample.r if further else 0, forecast.ranks.max(initial=sample.r)
     ax.set_ylim(first, last + max(0.5, 0.05 * (last - first)))
     axes.set_count_axis(ax, "failure number")
     of = "" if sample.n is None else f" of {sample.n:,}"
     title = f"Forecast after {sample.r:,}{of} failed"
-    return axes.finish(ax, title if len(forecast.ranks) else "No unit is left to fail")
+    return axes.finish(ax, title if last > sample.r else "No unit is left to fail")
+
+
+def _recent_failures(sample: Sample, ahead: int) -> tuple[Floats, Ints]:
+    """Times and ranks, but not so far back that a forecast `ahead` would be a speck beside them."""
+    times = sample.failed.times
+    ranks = sample.failure_ranks[np.cumsum(sample.failed.counts) - 1]
+    if ahead:
+        recent = ranks > sample.r - max(_LEAST_HISTORY, 3 * ahead)
+        times, ranks = times[recent], ranks[recent]
+    keep = axes.thinned(len(times))
+    return times[keep], ranks[keep]
 
 
 def _window(forecast: Forecast, past: Floats) -> tuple[float, float, bool]:
@@ -47,27 +65,25 @@ def _window(forecast: Forecast, past: Floats) -> tuple[float, float, bool]:
     bounds = np.concatenate([[], *(b for b in (forecast.lower, forecast.upper) if b is not None)])
     every = np.append(core, bounds[np.isfinite(bounds)])
     low, high = float(core.min()), float(core.max())
-    # On an even axis, so long a forecast would squeeze the data against the edge.
-    log = bool(every.min() > 0 and high > _LOG_AXIS_RATIO * past.max())
-    if log:
-        return low, min(float(every.max()), high * (high / low)), log
     reach = _REACH * ((high - low) or abs(high))
+    if every.min() > 0:
+        # On an even axis, so long a forecast would squeeze the data against the edge.
+        farthest = float(every[every / _LOG_REACH <= high].max())
+        if farthest > max(high + reach, 3 * low) or high > _LOG_AXIS_RATIO * past.max():
+            return float(every.min()), farthest, True
     shown = every[(every >= low - reach) & (every <= high + reach)]
-    if np.any(bounds > high + reach) and forecast.side != "lower":
-        shown = np.append(shown, high + reach / 4)
-    return float(shown.min()), float(shown.max()), log
+    if np.any(bounds > high + reach):
+        shown = np.append(shown, high + reach / 8)
+    return float(shown.min()), float(shown.max()), False
 
 
-def _draw_observed(ax: "Axes", sample: Sample) -> None:
-    keep = axes.thinned(len(sample.failed.times))
-    times = sample.failed.times[keep]
-    ranks = sample.failure_ranks[np.cumsum(sample.failed.counts)[keep] - 1]
+def _draw_observed(ax: "Axes", sample: Sample, times: Floats, ranks: Ints) -> None:
     steps = np.append(times, max(sample.now, times[-1])), np.append(ranks, sample.r)
     ax.step(*steps, where="post", color=axes.OBSERVED, linewidth=0.8)
     size = 5 if len(times) <= _MOST_MARKERS else 2
     ax.plot(times, ranks, "o", color=axes.OBSERVED, markersize=size, label="observed")
     if sample.running.total:
-        ax.axvline(sample.now, color=axes.GUIDE, linestyle=":", linewidth=1.2, label="now")
+        ax.axvline(sample.now, color=axes.GUIDE, linestyle=":", label="now", zorder=1.5)
 
 
 def _draw_predicted(ax: "Axes", forecast: Forecast) -> None:
@@ -96,7 +112,7 @@ def _draw_bounds(ax: "Axes", forecast: Forecast) -> None:
         ax.fill_betweenx(ranks, lower, upper, color=axes.BAND, linewidth=0, label=label)
     else:
         ax.hlines(ranks, lower, upper, color=axes.BAND, linewidth=7, label=label, zorder=1)
-    cut_label = "goes on beyond the picture"
+    cut_label = "goes further"
     for edge, marker, cut in (
         (right, ">", ranks[forecast.upper > right]),
         (left, "<", ranks[forecast.lower < left]),

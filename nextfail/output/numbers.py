@@ -32,7 +32,7 @@ def number_format(
     if not sizes.size:
         return lambda value: significant(value, digits)
     least, greatest = _exponent(sizes.min()), _exponent(sizes.max())
-    if least < -3 or greatest >= _MOST_DIGITS or greatest - least > 2:
+    if least < -3 or greatest >= _MOST_DIGITS or greatest - least > 1:
         return lambda value: significant(value, digits)
     decimals = max(0, digits - 1 - least)
     return lambda value: f"{value:z.{decimals}f}"

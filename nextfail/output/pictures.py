@@ -44,7 +44,7 @@ def render(panels: Mapping[str, Drawable], file_format: str) -> bytes:
     for place, (name, result) in enumerate(panels.items(), start=1):
         ax = result.plot(figure.add_subplot(down, across, place))
         if name:
-            ax.set_title(axes.shortened(name), loc="left", **axes.LITERAL)
+            axes.set_title(ax, name)
     file = io.BytesIO()
     # Text in an SVG stays text, so that a browser finds a font for any script.
     settings = matplotlib.rc_context({"svg.fonttype": "none", "svg.hashsalt": "nextfail"})

@@ -24,7 +24,7 @@ _INTERVALS = {
     "marginal": "from the fitted law alone, taking the estimates as the truth",
 }
 _SIDES = {"two-sided": "interval", "lower": "lower bound", "upper": "upper bound"}
-# A header such as "hours" can follow a number; one such as "voltage" has to go in brackets.
+# A header such as "hours" can follow a number; one such as "voltage" is said once, in brackets.
 _UNIT = re.compile(
     r"(thousand |million |kilo)?"
     r"(seconds|minutes|hours|days|weeks|months|years|cycles|revolutions|miles|meters|metres)"
@@ -44,10 +44,8 @@ def counted(number: int, noun: str) -> str:
 
 
 def with_unit(time: str, sample: Sample) -> str:
-    """A written time, followed by what the user's file calls it."""
-    if sample.unit.lower() in ("", "t", "x", "time", "times"):
-        return time
-    return f"{time} {sample.unit}" if _UNIT.fullmatch(sample.unit) else f"{time} ({sample.unit})"
+    """A written time, followed by its unit if the user's file names one."""
+    return f"{time} {sample.unit}" if _UNIT.fullmatch(sample.unit) else time
 
 
 def interval_name(level: float, side: str) -> str:
@@ -65,6 +63,8 @@ def span(lower: str, upper: str, side: str) -> str:
 def data_fact(sample: Sample) -> tuple[str, str]:
     """How many units failed, are still running and were withdrawn."""
     last = with_unit(as_given(sample.failed.times[-1]), sample)
+    if sample.unit.lower() not in ("", "t", "x", "time", "times") and last[-1].isdigit():
+        last += f" ({sample.unit})"
     age = "the oldest at an age of" if sample.in_service else "the last at"
     parts = [f"{sample.r:,} failed, {age if sample.r > 1 else 'at'} {last}"]
     if unrecorded := sample.r - sample.failed.total:

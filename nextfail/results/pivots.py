@@ -2,10 +2,13 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from nextfail.orderstats import Floats, Ints
 from nextfail.results.base import Result
+
+if TYPE_CHECKING:
+    from nextfail.output.page import Page
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -30,3 +33,8 @@ class PivotTable(Result):
 
     def _fields(self) -> dict[str, Any]:
         return dict(vars(self))
+
+    def _page(self) -> "Page":
+        from nextfail.output.pivots import describe
+
+        return describe(self)

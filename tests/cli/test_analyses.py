@@ -16,7 +16,7 @@ CABLE = ("examples/cable.csv", "--n", "20", "--family", "weibull")
 NORMAL = ("examples/normal.csv", "--n", "10", "--family", "normal")
 # Balakrishnan and Bhattacharya's life test, by their formula.
 NORMAL_BLUPS = [148.3797, 158.4755, 169.6615, 183.4464, 204.9065]
-GROUPED = ("cells.csv", "--n", "5", "--group-by", "cell", "--family", "weibull")
+GROUPED = ("cells.csv", "--n", "5", "--group-by", "=x", "--family", "weibull")
 
 
 @pytest.fixture
@@ -40,8 +40,8 @@ def as_csv(invoke):
 @pytest.fixture
 def cells(invoke):
     """Three groups, of which the second has too few failures."""
-    rows = ["a,1", "a,2", "a,4", "b,3", "=c,10", "=c,20", "=c,40"]
-    Path("cells.csv").write_text("\n".join(["cell,hours", *rows]))
+    rows = ["a,1", "a,2", "a,4", "b,3", "c,10", "c,20", "c,40"]
+    Path("cells.csv").write_text("\n".join(["=x,hours", *rows]))
 
 
 def column(rows, key):
@@ -95,7 +95,7 @@ def test_a_count_with_known_parameters_is_binomial(invoke, as_csv):
     rows = as_csv("count", *arguments)
     assert column(rows, "probability") == pytest.approx(law.pmf(column(rows, "count")), abs=1e-9)
     text = " ".join(invoke("count", *arguments).stdout.split())
-    assert text.startswith("Expect 3.935 more failures by 7; the 95% interval is 1 to 7.")
+    assert text.startswith("Expect 3.935 more failures by time 7; the 95% interval is 1 to 7.")
     assert f" 4 {law.pmf(4):.1%} {law.cdf(4):.1%} " in text
 
 
@@ -131,14 +131,15 @@ def test_moments(invoke, as_json, as_csv):
 @pytest.mark.usefixtures("cells")
 def test_a_failing_group_hides_no_other(invoke, as_json, as_csv):
     first, failed, last = as_json("predict", *GROUPED, status=2)["groups"]
-    assert (first["group"], failed["group"], last["group"]) == ("a", "b", "=c")
+    assert (first["group"], failed["group"], last["group"]) == ("=x=a", "=x=b", "=x=c")
     assert set(failed) == {"group", "error"}
     tenfold = 10 * np.array(column(first["predictions"], "upper"))
     assert column(last["predictions"], "upper") == pytest.approx(tenfold)
-    assert [row["group"] for row in as_csv("predict", *GROUPED, status=2)] == [*"aa", "'=c", "'=c"]
+    names = [row["group"] for row in as_csv("predict", *GROUPED, status=2)]
+    assert names == ["'=x=a", "'=x=a", "'=x=c", "'=x=c"]
     result = invoke("predict", *GROUPED, "--plot", "cells.svg", status=2)
     assert result.stdout.count("Expect the next failure") == 2
-    assert f"Error: b: {failed['error']}\n" in result.stderr
+    assert f"Error: =x=b: {failed['error']}\n" in result.stderr
     assert Path("cells.svg").read_text(encoding="utf-8").count(">observed<") == 2
 
 
@@ -179,12 +180,16 @@ def test_report(invoke):
     page = Path("report.html").read_text(encoding="utf-8")
     assert page.count("<img") == 3
     assert page.count("<dt>Data</dt>") == 1
-    for phrase in ("Expect the next failure at 148.4", "more failures by 200", "The best fit is"):
+    for phrase in (
+        "Expect the next failure at 148.4",
+        "more failures by time 200",
+        "The best fit is",
+    ):
         assert phrase in page
 
 
 def test_the_bearing_cage_fleet(invoke, public):
     arguments = ("--in-service", "--horizon", "300", "--family", "weibull", "--interval", "plug-in")
     text = invoke("count", str(public / "censored" / "bearingcage.csv"), *arguments).stdout
-    assert text.startswith("Expect 5.058 more failures within a further 300")
+    assert text.startswith("Expect 5.058 more failures in the next 300 hours")
     assert "1,697 are still in service" in " ".join(text.split())

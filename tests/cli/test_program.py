@@ -47,7 +47,7 @@ def test_every_listed_command_has_help(invoke):
         (["predict", "absent\x1b[2J.csv", "--n", "5"], "absent"),
         (["count", *TIMES], "horizon"),
         (["moments", "--n", "5"], "family"),
-        (["report", *TIMES, "--output", "."], "is a folder"),
+        (["report", *TIMES, "--output", "examples"], "is a folder"),
     ],
 )
 def test_bad_input_gets_one_sentence(invoke, arguments, named):

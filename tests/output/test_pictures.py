@@ -45,7 +45,7 @@ def test_a_far_bound_ends_in_an_arrow(make_forecast, ax, far):
     make_forecast(upper=[55.0, 80.0, far]).plot(ax)
     right = ax.get_xlim()[1]
     assert 80 < right < 200
-    assert drawn(ax, "goes on beyond the picture").tolist() == [[right, 6]]
+    assert drawn(ax, "goes further").tolist() == [[right, 6]]
     assert band(ax)[:, 0].max() == right
 
 
@@ -73,6 +73,18 @@ def test_the_count_grows_as_the_binomial_mean(ax):
     times, expected = drawn(ax, "expected").T
     assert (times[0], times[-1]) == (2, 12)
     np.testing.assert_allclose(expected, -100 * np.expm1(-(times - 2) / 10), atol=1e-6)
+
+
+def test_a_count_with_no_unit_left_is_flat(ax):
+    nf.count([1.0, 2.0], n=2, family="exponential", by=12).plot(ax)
+    assert drawn(ax, "expected").tolist() == [[2, 0], [12, 0]]
+
+
+def test_a_long_history_does_not_dwarf_the_forecast(make_forecast, ax):
+    sample = Sample(np.linspace(1, 30, 5000), 6000)
+    make_forecast(sample, ranks=[5001, 5002, 5003]).plot(ax)
+    assert drawn(ax, "observed")[:, 1].tolist() == list(range(4901, 5001))
+    assert ax.get_ylim()[0] == 4900
 
 
 def test_a_users_text_is_not_mathematics(make_forecast):
