@@ -15,7 +15,16 @@ from nextfail.errors import (
 )
 from nextfail.orderstats import MomentTable
 from nextfail.registry import Attraction, Family, Registry, Shape, Twin, hookimpl
-from nextfail.results import Comparison, CountForecast, Fit, Forecast, ForecastBatch, PivotTable
+from nextfail.results import (
+    Comparison,
+    CountForecast,
+    Fit,
+    Forecast,
+    ForecastBatch,
+    PivotTable,
+    Plan,
+    Simulation,
+)
 from nextfail.service.default import DefaultService as _DefaultService
 from nextfail.service.service import PredictionService
 
@@ -27,8 +36,10 @@ count = _service.count
 fit = _service.fit
 moment_table = _service.moment_table
 pivot_table = _service.pivot_table
+plan = _service.plan
 predict = _service.predict
 predict_many = _service.predict_many
+simulate = _service.simulate
 
 __all__ = [
     "Attraction",
@@ -44,11 +55,13 @@ __all__ = [
     "MomentTable",
     "NextfailError",
     "PivotTable",
+    "Plan",
     "PluginError",
     "PredictionService",
     "Registry",
     "Sample",
     "Shape",
+    "Simulation",
     "StoreError",
     "Twin",
     "compare",
@@ -57,8 +70,10 @@ __all__ = [
     "hookimpl",
     "moment_table",
     "pivot_table",
+    "plan",
     "predict",
     "predict_many",
     "read_groups",
     "read_sample",
+    "simulate",
 ]

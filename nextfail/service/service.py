@@ -1,6 +1,7 @@
 """The public methods, each of which checks its arguments and hands the work on."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from concurrent.futures import Executor
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -8,8 +9,17 @@ from numpy.typing import ArrayLike
 from nextfail.data import Sample, as_sample
 from nextfail.orderstats import MomentTable
 from nextfail.registry import Registry
-from nextfail.results import Comparison, CountForecast, Fit, Forecast, ForecastBatch, PivotTable
-from nextfail.service import lookups
+from nextfail.results import (
+    Comparison,
+    CountForecast,
+    Fit,
+    Forecast,
+    ForecastBatch,
+    PivotTable,
+    Plan,
+    Simulation,
+)
+from nextfail.service import lookups, planning, simulating
 from nextfail.service.batch import forecast_batch
 from nextfail.service.comparing import compare_families
 from nextfail.service.counting import checked_deadline, count_forecast
@@ -195,6 +205,57 @@ class PredictionService:
         options = Options.checked(level, "two-sided", "median", "auto", seed)
         sample = as_sample(times, n, elapsed)
         return compare_families(sample, families, ranks, options, self.registry, self._tables)
+
+    @guarded
+    def plan(
+        self, law: Any, n: Ranks, r: Ranks, *, level: float = 0.95, family: Any = None
+    ) -> Plan:
+        """Before a test: how long it will take, and how precise its estimates will be.
+
+        Args:
+            law: the assumed law, with every shape given; loc and scale are 0 and 1 unless given.
+            n, r: the number of units, and the failure at which the test stops. Each can be a
+                list, and every pair with r ≤ n is a design. A limit law takes None for n.
+            level: of the duration's interval.
+            family: the model that will be fitted; see `simulate`. It must hold `law`.
+        """
+        return planning.plan(law, n, r, family, checked_level(level), self.registry, self._tables)
+
+    @guarded
+    def simulate(
+        self,
+        law: Any,
+        n: int | None,
+        r: int,
+        *,
+        ranks: Ranks = None,
+        family: Any = None,
+        methods: str | Iterable[str] = "auto",
+        tests: int = 1000,
+        level: float = 0.95,
+        side: str = "two-sided",
+        seed: int = 0,
+        executor: Executor | None = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> Simulation:
+        """Measure methods of prediction on simulated tests of `n` units, stopped at failure `r`.
+
+        Args:
+            law: the true law, with every shape given; loc and scale are 0 and 1 unless given.
+            ranks: the failures to predict; by default the next, the last and one between.
+            family: the model to fit, as in `predict`. By default it is the law's own family with
+                its usual unknowns; where those include both loc and scale, the shapes are known.
+            methods: each a method ("blup"), an interval ("exact") or both ("median/plug-in").
+                "auto" is the default forecast with its interval.
+            tests: how many tests to simulate. Every method sees the same ones.
+            seed: gives the same result with any executor, or none.
+            executor: any `concurrent.futures` executor, which is left open.
+            progress: called with the pieces of work done, and their total.
+        """
+        options = simulating.checked_methods(methods, level, side, seed)
+        registry, tables = self.registry, self._tables
+        study = simulating.checked_study(law, n, r, ranks, family, options, registry, tables)
+        return simulating.simulate(study, tests, executor, progress)
 
     @guarded
     def moment_table(

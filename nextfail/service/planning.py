@@ -1,0 +1,170 @@
+"""The duration and the precision of life tests, from an assumed law."""
+
+from collections.abc import Iterator
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from nextfail.data import as_ranks
+from nextfail.errors import FitError, InputError, MomentError
+from nextfail.inference.axis import Frame
+from nextfail.inference.conditional import marginal_bounds
+from nextfail.inference.sides import tail_probabilities
+from nextfail.inference.stopping import irregular, large_sample_errors, mean_duration
+from nextfail.registry import Model, Registry
+from nextfail.results import Plan, PlannedTest
+from nextfail.service import cautions
+from nextfail.service.analysis import NO_RANKS
+from nextfail.service.design import Design
+from nextfail.service.tables import DENSE_RANKS, TableSource
+from nextfail.service.truth import Truth
+
+MAX_DESIGNS = 1_000
+
+
+class _Precision(NamedTuple):
+    errors: dict[str, float]
+    basis: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def plan(
+    law: Any, n: Any, r: Any, family: Any, level: float, registry: Registry, tables: TableSource
+) -> Plan:
+    """Every test that one of `n` and one of `r` make."""
+    truth = Truth.of(registry.model(law))
+    model = truth.usual_model if family is None else _checked_model(registry.model(family), truth)
+    p = np.append(tail_probabilities(level, "two-sided"), 0.5)
+    designs, notes = [], []
+    # The longest test of each n comes first, as its table of moments holds the others'.
+    for units, failures in reversed(_checked_pairs(truth, n, r)):
+        size = truth.units(units)
+        times = truth.time(marginal_bounds(truth.law, np.array([failures]), size, p))
+        lower, upper, median = times[:, 0].tolist()
+        mean = mean_duration(truth.law, size, failures)
+        precision = _precision(truth, model, size, failures, tables)
+        notes.append(precision.warnings)
+        designs.append(
+            PlannedTest(
+                n=units,
+                r=failures,
+                median=median,
+                mean=None if mean is None else float(truth.time(np.array(mean))),
+                lower=lower,
+                upper=upper,
+                relative_errors={key: precision.errors.get(key) for key in model.free},
+                basis=precision.basis,
+            )
+        )
+    designs.reverse()
+    return Plan(
+        law=str(truth),
+        family=str(model),
+        level=level,
+        designs=tuple(designs),
+        warnings=cautions.distinct(_duration_warnings(truth, designs), *reversed(notes)),
+    )
+
+
+def _checked_model(model: Model, truth: Truth) -> Model:
+    """Estimates have a precision only where the model holds the truth."""
+    if model.family.name != truth.law.name:
+        raise InputError(
+            f"A plan gives the precision of estimates of {truth.law.name}, the assumed law, and "
+            f"not of {model.family.name}; leave family out, or use simulate."
+        )
+    for key, value in model.given.items():
+        if value != truth.params[key]:
+            raise InputError(
+                f"family fixes {key} at {value:.15g}, but the assumed law has "
+                f"{truth.params[key]:.15g}; give the same value, or write {key}=free."
+            )
+    return model
+
+
+def _checked_pairs(truth: Truth, n: Any, r: Any) -> list[tuple[int | None, int]]:
+    stops = as_ranks(r, name="r", most=MAX_DESIGNS).tolist()
+    sizes = (
+        [truth.checked_size(n)] if n is None else as_ranks(n, name="n", most=MAX_DESIGNS).tolist()
+    )
+    pairs = [(size, stop) for size in sizes for stop in stops if size is None or stop <= size]
+    if not pairs:
+        raise InputError(
+            f"No test of {sizes[-1]:,} units can see {stops[0]:,} failures; give r up to n."
+        )
+    if len(pairs) > MAX_DESIGNS:
+        raise InputError(
+            f"n and r make {len(pairs):,} designs, and the limit is {MAX_DESIGNS:,}; give fewer."
+        )
+    return pairs
+
+
+def _precision(
+    truth: Truth, model: Model, n: int | None, r: int, tables: TableSource
+) -> _Precision:
+    """From the BLUEs where `fit` would use them, and else from the Fisher information."""
+    if not model.free:
+        return _Precision({})
+    if r < len(model.free):
+        note = (
+            f"{model} has {len(model.free)} unknown parameters, so a test that stops at fewer "
+            "failures cannot estimate them."
+        )
+        return _Precision({}, warnings=(note,))
+    # The covariances do not depend on the times, so any above loc will do to make the frame.
+    later = truth.params["loc"] + 1 + abs(truth.params["loc"])
+    frame = Frame.of(model, later, later)
+    if not frame.free_shapes and r <= DENSE_RANKS:
+        with suppress(FitError, MomentError):
+            return _from_blues(truth, Design(frame, n, np.arange(1, r + 1), NO_RANKS, tables))
+    return _from_information(truth, model, n, r)
+
+
+def _from_blues(truth: Truth, design: Design) -> _Precision:
+    """√V1 and √V2. On log times the location is ln(scale), and the scale a power of the shape."""
+    model, twin = design.frame.model, design.frame.model.family.twin
+    loc, scale = np.sqrt(np.diag(design.theory.parameters.mse)).tolist()
+    errors = {"loc": loc, "scale": scale}
+    if design.frame.log_scale and twin is not None:
+        shape = model.free_shapes[0]
+        errors = {"scale": loc * truth.params[shape] ** twin.power, shape: scale / abs(twin.power)}
+    return _Precision(errors, "blue", design.warnings)
+
+
+def _from_information(truth: Truth, model: Model, n: int | None, r: int) -> _Precision:
+    law, notes = truth.law, []
+    sharp = irregular(law, model.free)
+    free = [key for key in model.free if key not in sharp]
+    if len(sharp) == 1:
+        notes.append(
+            f"{sharp[0]} sets the threshold of {model} and has no large-sample standard error, "
+            "so the Fisher information takes it as known; use simulate for the whole picture."
+        )
+        if not free:
+            return _Precision({}, warnings=tuple(notes))
+    found = large_sample_errors(law, n, r, free) if len(sharp) < 2 else None
+    if found is None:
+        note = (
+            f"The Fisher information gives {model} no standard errors in some designs, as it is "
+            "infinite or cannot tell the parameters apart; fix a parameter, or use simulate."
+        )
+        return _Precision({}, warnings=(note,))
+    # A shape of 0 has no size for its error to be a share of.
+    sizes = [abs(law.shape_values.get(key, 1.0)) or 1.0 for key in free]
+    return _Precision(
+        dict(zip(free, (found / sizes).tolist(), strict=True)), "fisher", tuple(notes)
+    )
+
+
+def _duration_warnings(truth: Truth, designs: list[PlannedTest]) -> Iterator[str]:
+    if any(design.mean is None for design in designs):
+        yield (
+            f"The tail of {truth} is too heavy for some durations to have a mean that can be "
+            "computed; plan by the median and the interval."
+        )
+    if not truth.law.limit_law and any(design.lower < 0 for design in designs):
+        yield (
+            f"Under {truth} some durations can be negative; if the values are times, "
+            "give the law its loc and scale, or choose a family of positive times."
+        )

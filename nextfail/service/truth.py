@@ -1,0 +1,59 @@
+"""A law that is taken as true, before there are any data."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from nextfail.data.columns import as_whole_number
+from nextfail.errors import InputError
+from nextfail.orderstats import Floats
+from nextfail.registry import Family, Model
+from nextfail.registry.family import format_spec
+
+_STANDARD = {"loc": 0.0, "scale": 1.0}
+
+
+@dataclass(frozen=True, eq=False)
+class Truth:
+    """A law with every parameter set.
+
+    Attributes:
+        law: the standard law.
+        usual_model: what an analyst would fit to its data.
+    """
+
+    law: Family
+    params: Mapping[str, float]
+    usual_model: Model
+
+    @classmethod
+    def of(cls, named: Model) -> "Truth":
+        """Every shape must be given; loc and scale are 0 and 1 unless they are."""
+        law = named.law()
+        values = _STANDARD | dict(named.family.fixed) | dict(named.given)
+        known = {key: value for key, value in named.given.items() if key in named.family.fixed}
+        # A censored sample hardly tells a shape from a location and a scale.
+        if not known.keys() & _STANDARD.keys():
+            known |= law.shape_values
+        params = {key: values[key] for key in named.parameters}
+        return cls(law, params, Model(named.family, known, named.twin))
+
+    def time(self, z: Floats) -> Floats:
+        """The lifetimes that the standard values `z` stand for."""
+        return self.params["loc"] + self.params["scale"] * z
+
+    def units(self, n: int | None) -> int | None:
+        """The n that the failures depend on: none for a limit law."""
+        return None if self.law.limit_law else n
+
+    def checked_size(self, n: Any) -> int | None:
+        """The number of units, which only a limit law can do without."""
+        if n is None and not self.law.limit_law:
+            raise InputError(
+                f"The failures of {self.law.name} depend on the number of units; give n (--n)."
+            )
+        return None if n is None else as_whole_number(n, "n", least=1)
+
+    def __str__(self) -> str:
+        told = {key: value for key, value in self.params.items() if value != _STANDARD.get(key)}
+        return format_spec(self.law.name, told)
