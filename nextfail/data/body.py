@@ -1,27 +1,28 @@
 """Gather rows into a Table, and account for each row that is left out."""
 
-import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, islice, zip_longest
 
 import numpy as np
 
 from nextfail.data.header import find_header
-from nextfail.data.limits import HEAD_LINES, MAX_COLUMNS, MAX_ROWS, too_many_rows, too_wide
+from nextfail.data.limits import (
+    HEAD_LINES,
+    MAX_BYTES,
+    MAX_COLUMNS,
+    MAX_ROWS,
+    too_large,
+    too_many_rows,
+    too_wide,
+)
 from nextfail.data.spelling import is_number
 from nextfail.data.table import SEPARATOR, Column, Row, Table
-from nextfail.data.vocabulary import STATES, is_comment, keyword
+from nextfail.data.vocabulary import STATES, is_comment, is_summary, is_total, keyword
 from nextfail.data.wording import joined, quoted
 from nextfail.errors import InputError
 
-_RUN = 2_000
-_SUMMARY = re.compile(
-    r"(?:(?:grand |sub-? ?)?totals?|sum|summe|gesamt|mean|average|avg|median|count|"
-    r"st(?:an)?d(?:ard)?\.? ?dev(?:iation)?|stdev|min(?:imum)?|max(?:imum)?)(?: \w+){0,2} ?[:.]?",
-    re.IGNORECASE,
-)
-# Labels that are no level of a stress, unlike 'max' or 'average'.
-_TOTAL = re.compile(r"(?:\w+ |sub-?)?totals?:?|sum:?", re.IGNORECASE)
+# Rows are gathered in short runs, which die young and so spare the garbage collector.
+_RUN = 250
 _MOST_SUMMARIES = 12
 
 
@@ -35,7 +36,8 @@ def make_table(
     notes: list[str],
 ) -> Table:
     """The table that some rows hold, below any titles and above any totals."""
-    filled = _not_blank(rows, place, delimiter)
+    empty_cells: list[int] = []
+    filled = _not_blank(rows, place, empty_cells)
     head = list(islice(filled, HEAD_LINES))
     if not head:
         raise InputError("The file is empty; give one with at least one failure time.")
@@ -53,10 +55,12 @@ def make_table(
         first = [(first[0][0], [cell]) for cell in first[0][1] if cell.strip()]
     table = Table([], np.empty(0, dtype=np.int64), place, delimiter, decimal, notes)
     _fill(table, names, chain([first], iter(lambda: list(islice(body, _RUN)), [])))
+    if delimiter == "":
+        _refuse_empty_cells(empty_cells, head[start - 1][0] if start else 0)
     return table
 
 
-def _not_blank(rows: Iterable[Row], place: str, delimiter: str | None) -> Iterator[Row]:
+def _not_blank(rows: Iterable[Row], place: str, empty_cells: list[int]) -> Iterator[Row]:
     for row in rows:
         cells = row[1]
         if len(cells) > MAX_COLUMNS:
@@ -65,12 +69,18 @@ def _not_blank(rows: Iterable[Row], place: str, delimiter: str | None) -> Iterat
             del cells[MAX_COLUMNS:]
         if cells and (cells[0].strip() or "".join(cells).strip()):
             yield row
-        elif cells == [""] and delimiter == "":
-            # A lone "" is how programs tell a missing value from an empty line.
-            raise InputError(
-                f"{place} {row[0]} has an empty cell where a number is needed; "
-                f"fill it, or leave it out with --skip-lines {row[0]}."
-            )
+        elif cells == [""]:
+            empty_cells.append(row[0])
+
+
+def _refuse_empty_cells(lines: list[int], header_line: int) -> None:
+    """In a file of one column, "" is how programs tell a missing value from an empty line."""
+    line = next((line for line in lines if line > header_line), None)
+    if line is not None:
+        raise InputError(
+            f"Line {line} has an empty cell where a number is needed; "
+            f"fill it, or leave it out with --skip-lines {line}."
+        )
 
 
 def _without_comments(rows: Iterable[Row], place: str, notes: list[str]) -> Iterator[Row]:
@@ -91,21 +101,18 @@ def _without_comments(rows: Iterable[Row], place: str, notes: list[str]) -> Iter
 def _without_summaries(rows: Iterator[Row], place: str, notes: list[str]) -> Iterator[Row]:
     """Hold rows labelled 'Total' or 'Mean' back, and leave them out if no data follow."""
     held: list[Row] = []
-    labels_are_data = False
+    room = _MOST_SUMMARIES
     for row in rows:
-        label = row[1][0] or _label(row[1])
-        if label[0] > "9" and _is_summary(label, row[1]):
-            if len(held) < _MOST_SUMMARIES and not labels_are_data:
-                held.append(row)
-                continue
+        label = row[1][0].strip() or _label(row[1])
+        labelled = label[0].isalpha() and _is_summary(label, row[1])
+        if labelled or held:
             held.append(row)
-        elif not held:
+        else:
             yield row
-            continue
-        _refuse_totals(held, place)
-        labels_are_data = True
-        yield from held if held[-1] is row else [*held, row]
-        held = []
+        if held and (not labelled or len(held) > room):
+            _refuse_totals(held, place)
+            yield from held
+            held, room = [], 0  # Such labels have proved to be data in this file.
     if held:
         shown = joined([f"{number} ({quoted(_label(cells))})" for number, cells in held])
         notes.append(
@@ -119,15 +126,12 @@ def _label(cells: list[str]) -> str:
 
 
 def _is_summary(label: str, cells: list[str]) -> bool:
-    label = label.strip()
-    if not (_SUMMARY.fullmatch(label) or _TOTAL.fullmatch(label)):
-        return False
-    return not any(keyword(cell) in STATES for cell in cells)
+    return is_summary(label) and not any(keyword(cell) in STATES for cell in cells)
 
 
 def _refuse_totals(rows: list[Row], place: str) -> None:
     for number, cells in rows:
-        if _TOTAL.fullmatch(_label(cells)):
+        if is_total(_label(cells)) and _is_summary(_label(cells), cells):
             raise InputError(
                 f"{place} {number} has {quoted(_label(cells))} among the data, so it may be a sum "
                 f"and no unit; leave it out with --skip-lines {number}, or change its label."
@@ -153,12 +157,14 @@ def _fill(table: Table, names: list[str], runs: Iterable[list[Row]]) -> None:
         else:
             for number in range(len(columns) + 1, len(by_column) + 1):
                 columns.append(Column(number, "", [SEPARATOR * (count - 1)] if count else []))
+        blank = SEPARATOR * (len(run) - 1)
         for column, cells in zip_longest(columns, by_column[: len(columns)]):
-            blank = SEPARATOR * (len(run) - 1)
             column.runs.append(SEPARATOR.join(map(str.strip, cells)) if cells else blank)
         count += len(run)
         if count > MAX_ROWS:
             raise too_many_rows()
+        if count * len(columns) > MAX_BYTES:  # Short rows under a very wide header.
+            raise too_large("expands to")
     table.lines = np.concatenate(lines)
     table.columns = [column for column in columns if column.head or column.name]
 

@@ -1,14 +1,15 @@
 """Split CSV, TSV and plain text into rows of cells."""
 
 import csv
+import io
 import re
 from collections.abc import Iterable, Iterator
-from itertools import islice
+from itertools import chain, islice
 
 from nextfail.data.limits import HEAD_LINES, MAX_COLUMNS
 from nextfail.data.spelling import is_number, split_cell
 from nextfail.data.table import Row
-from nextfail.data.vocabulary import is_comment
+from nextfail.data.vocabulary import TIME_UNITS, is_comment
 from nextfail.data.wording import quoted
 from nextfail.errors import InputError
 
@@ -23,10 +24,11 @@ _NAMED = {
     "comma": ",",
     "semicolon": ";",
 }
-_LINE = re.compile(r"[^\r\n]*(?:\r*\n|\r)|[^\r\n]+")
+_LINE_END = re.compile(r"\r\n?|\n")
 _DECLARATION = re.compile(r'"?sep=(.)"?[,;\t]*\s*', re.IGNORECASE)
 # A quoted text or a word, which keeps a unit in brackets that follows it.
 _WORD = re.compile(r'"([^"]*)"(?!\S)|(\S+(?: [(\[][^()\[\]]*[)\]])?)')
+_BLOCK = 1 << 16
 _LONGEST_LINE = 1_000_000
 
 
@@ -34,7 +36,8 @@ def split_text(
     text: str, delimiter: str | None, decimal: str | None, skipped: frozenset[int], notes: list[str]
 ) -> tuple[Iterator[Row], str]:
     """The rows of a text, and the delimiter that was used."""
-    text = re.sub(r"\r{2,}(\n?)", lambda run: run[1] or "\n" * len(run[0]), text)
+    if "\r\r\n" in text:  # Written by a program that doubles the return on Windows.
+        text = re.sub(r"\r{2,}(\n?)", lambda run: run[1] or "\n" * len(run[0]), text)
     declared = _DECLARATION.fullmatch(next(_lines(text, frozenset()), ""))
     if declared:
         skipped |= {1}
@@ -59,10 +62,24 @@ def _named_delimiter(name: str) -> str:
 
 def _lines(text: str, skipped: frozenset[int]) -> Iterator[str]:
     """Each line with its ending. A skipped one is blank, so that the others keep their numbers."""
-    for number, match in enumerate(_LINE.finditer(text), 1):
-        if match.end() - match.start() > _LONGEST_LINE and number not in skipped:
+    lines = chain.from_iterable(_blocks_of_lines(text))
+    if not skipped:
+        return lines
+    return ("\n" if number in skipped else line for number, line in enumerate(lines, 1))
+
+
+def _blocks_of_lines(text: str) -> Iterator[list[str]]:
+    start = count = 0
+    while start < len(text):
+        line_end = _LINE_END.search(text, start + _BLOCK)
+        end = line_end.end() if line_end else len(text)
+        if end - start > _BLOCK + _LONGEST_LINE:
+            number = count + len(_LINE_END.findall(text, start, start + _BLOCK)) + 1
             raise InputError(f"Line {number} is too long for a table; put one time on a line.")
-        yield "\n" if number in skipped else match[0]
+        # Unlike str.splitlines, this takes no form feed or U+2028 for the end of a line.
+        lines = io.StringIO(text[start:end], newline="").readlines()
+        yield lines
+        start, count = end, count + len(lines)
 
 
 def _rows(lines: Iterable[str], delimiter: str, notes: list[str]) -> Iterator[Row]:
@@ -127,11 +144,11 @@ def _find_delimiter(head: Iterable[str], decimal: str | None, notes: list[str]) 
         return best
     first = next(i for i, line in enumerate(lines) if _holds_number(line, ONE_COLUMN))
     header = lines[first - 1] if first else None
-    if scores[","] and header is not None and "," in header and decimal != ",":
-        return "," if len(_split_line(header, ",")) > 1 else ONE_COLUMN
+    if scores[","] and header is not None and decimal != "," and _names_several(header):
+        return ","
     if scores[","] and decimal is None:
         _doubt_commas(numbered[first][0], lines[first:], header, notes)
-    if scores[" "] == scores[best] and not any(split_cell(x.strip())[1] for x in lines[first:]):
+    if all(_may_be_words(line) for line in lines if _holds_number(line, ONE_COLUMN)):
         return _space_or_thousands(numbered[first], header)
     return ONE_COLUMN
 
@@ -141,6 +158,18 @@ def _holds_number(line: str, delimiter: str) -> bool:
     if delimiter == " " and not re.search(r"\S +\S", line):  # A no-break space is no delimiter.
         return False
     return (len(cells) > 1 or delimiter == ONE_COLUMN) and any(map(is_number, cells))
+
+
+def _names_several(header: str) -> bool:
+    """The comma of 'Time, hours' or 'Life (h, corrected)' divides no columns."""
+    names = _split_line(re.sub(r"\([^()]*\)|\[[^\[\]]*\]", "", header), ",")
+    ends_in_unit = len(names) == 2 and ", " in header and names[1].strip() in TIME_UNITS
+    return len(names) > 1 and not ends_in_unit
+
+
+def _may_be_words(number: str) -> bool:
+    """Whether a space in a number may be a delimiter: so in '1 234', but not in '32 h'."""
+    return _holds_number(number, " ") and not any(split_cell(number.strip())[1:])
 
 
 def _doubt_commas(number: int, lines: list[str], header: str | None, notes: list[str]) -> None:

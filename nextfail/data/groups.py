@@ -8,7 +8,7 @@ import numpy as np
 from nextfail.data.limits import MAX_GROUPS
 from nextfail.data.table import Column, Table, references
 from nextfail.data.vocabulary import keyword
-from nextfail.data.wording import printable
+from nextfail.data.wording import printable, quoted
 from nextfail.errors import InputError
 from nextfail.orderstats import Ints
 
@@ -62,6 +62,10 @@ def _labels(table: Table, column: Column) -> list[str]:
         cell: spellings.setdefault(_identity(cell), printable(unicodedata.normalize("NFC", cell)))
         for cell in dict.fromkeys(cells)
     }
+    for cell, label in label_of.items():
+        if cell != label and cell.casefold() == label.casefold():
+            table.notes.append(f"In {column.label}, {quoted(cell)} was taken for {quoted(label)}.")
+            break
     return list(map(label_of.__getitem__, cells))
 
 

@@ -106,7 +106,7 @@ def _is_spoilt(cell: str) -> bool:
 def _is_spoilt_data(rows: list[list[str]], index: int) -> bool:
     """Whether a row without a number is data all the same, as the row below it is."""
     cells, below = rows[index], rows[index + 1]
-    if is_comment(cells) or any(len(cell.split()) > 3 for cell in cells):
+    if is_comment(cells) or _is_rule(cells) or any(len(cell.split()) > 3 for cell in cells):
         return False
     pairs = list(zip(cells, below, strict=False))
     over_numbers = [cell for cell, under in pairs if is_number(under) or _is_spoilt(under)]
@@ -131,7 +131,7 @@ def _names(cells: list[str]) -> list[str]:
 
 def _covers(cells: list[str], data: list[str]) -> bool:
     """Whether a row has names enough for the data. A column of row numbers may have none."""
-    if cells[0].startswith("```"):
+    if cells[0].startswith("```") or _is_rule(cells):
         return False
     if is_comment(cells):
         return len(cells) - (cells[0] == "#") <= len(data) <= len(cells)
@@ -155,13 +155,26 @@ def _best_header(rows: list[list[str]], start: int) -> int | None:
     if fitting and rows[fitting[-1]][0] == "#":
         plain = fitting
     at = max(plain or fitting, default=None)
-    if at is not None and at - 1 in fitting and _is_units(rows[at]) and _may_have_units(rows, at):
+    if at is not None and at - 1 in fitting and _is_units(rows, at) and _may_have_units(rows, at):
         return at - 1
     return at
 
 
-def _is_units(cells: list[str]) -> bool:
-    return all(cell.casefold() in TIME_UNITS or _UNIT.fullmatch(cell) for cell in cells)
+def _is_units(rows: list[list[str]], index: int) -> bool:
+    """Whether a row gives a unit above a number, or is only a rule under several names."""
+    if index + 1 >= len(rows):
+        return False
+    cells = rows[index]
+    if _is_rule(cells):
+        return len(_filled(cells)) > 1 or len(cells[0]) > 3
+    if not all(cell.casefold() in TIME_UNITS or _UNIT.fullmatch(cell) for cell in cells):
+        return False
+    over_numbers = [a for a, b in zip(cells, rows[index + 1], strict=False) if is_number(b)]
+    return any(re.search(r"\w", cell) and not _is_spoilt(cell) for cell in over_numbers)
+
+
+def _is_rule(cells: list[str]) -> bool:
+    return not "".join(cells).strip("-–—=:+ ")
 
 
 def _may_have_units(rows: list[list[str]], at: int) -> bool:
@@ -171,10 +184,9 @@ def _may_have_units(rows: list[list[str]], at: int) -> bool:
 
 def _with_units(rows: list[list[str]], at: int) -> Header:
     names = _names(rows[at])
-    units = rows[at + 1] if at + 1 < len(rows) else []
-    if not units or not _is_units(units) or not any(re.search(r"\w", cell) for cell in units):
+    if not _is_units(rows, at + 1):
         return Header(names, at + 1)
-    for index, unit in enumerate(units[: len(names)]):
+    for index, unit in enumerate(rows[at + 1][: len(names)]):
         if re.search(r"\w", unit):
             names[index] = f"{names[index]} ({unit.strip('()[]')})".strip()
     return Header(names, at + 2)

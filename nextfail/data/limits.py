@@ -5,6 +5,8 @@ from nextfail.errors import InputError
 MAX_ROWS = 1_000_000
 MAX_BYTES = 100_000_000
 MAX_COLUMNS = 1_000
+# Counts can stand for more failures than memory could list one by one.
+MAX_FAILURES = 10_000_000
 MAX_GROUPS = 10_000
 # Lines above the table (titles, details of an export, the header) are sought among this many.
 HEAD_LINES = 1_000

@@ -12,8 +12,8 @@ from nextfail.data.wording import quoted
 from nextfail.errors import InputError
 from nextfail.orderstats import MAX_N, Floats, Ints
 
-_BEYOND_PLAIN = re.compile(rf"[^0-9.eE+\-{SEPARATOR}]|\+(?:{SEPARATOR}|$)")
-_BEYOND_DIGITS = re.compile(rf"[^0-9.,'eE+\-{SEPARATOR}]|\+(?:{SEPARATOR}|$)")
+_PLAIN = re.compile(rf"[0-9.eE+\-{SEPARATOR}]*")
+_UNMARKED = re.compile(rf"[0-9.,'eE+\-{SEPARATOR}]*")
 _TO_FLOAT = {
     ".": str.maketrans("", "", ", '’"),
     ",": str.maketrans(",", ".", ". '’"),
@@ -33,19 +33,17 @@ def read_numbers(table: Table, column: Column, *, whole: bool = False) -> Number
     """Every cell as a finite number or a blank. `whole` says that fractions make no sense."""
     cells, text = column.cells(), column.text()
     outlived, unit = np.zeros(len(cells), dtype=bool), ""
-    if _BEYOND_DIGITS.search(text):
+    if not _UNMARKED.fullmatch(text) or "+" + SEPARATOR in text or text.endswith("+"):
         cells, outlived, unit = _without_marks(table, column, cells)
         text = SEPARATOR.join(cells)
-    plain = table.decimal != "," and not _BEYOND_PLAIN.search(text)
-    mark = "." if plain else _fitting_mark(table, column, cells)
+    values = _floats(cells) if table.decimal != "," and _PLAIN.fullmatch(text) else None
+    mark = _fitting_mark(table, column, cells) if values is None else "."
     if mark is None or (table.decimal is None and "." in text):
         mark = _settle_two_readings(table, column, cells, mark, whole)
-    if not plain or mark != ".":
-        cells = text.translate(_TO_FLOAT[mark]).split(SEPARATOR)
-    try:
-        values = np.array([float(cell) if cell else np.nan for cell in cells])
-    except ValueError:
-        raise not_a_number(table, column, _first_misfit(cells, ".")) from None
+    if values is None or mark != ".":
+        del cells
+        values = _floats(text.translate(_TO_FLOAT[mark]).split(SEPARATOR))
+        assert values is not None
     if np.isinf(values).any():
         row = int(np.argmax(np.isinf(values)))
         raise table.error(row, column, "which is too large for a float")
@@ -76,6 +74,13 @@ def not_a_number(table: Table, column: Column, row: int) -> InputError:
         remedy = "open the file in a spreadsheet and save it, so that it holds the values"
         return table.error(row, column, "which is a formula without its value", remedy)
     return table.error(row, column, "which is not a number" if cell else "where a number is needed")
+
+
+def _floats(cells: list[str]) -> Floats | None:
+    try:
+        return np.fromiter(map(float, [cell or "nan" for cell in cells]), np.float64, len(cells))
+    except ValueError:
+        return None
 
 
 def _without_marks(
@@ -133,13 +138,15 @@ def _settle_two_readings(
     if row is None:
         return "."
     seen = _mark_in(cells[row])
-    if mark is not None and any("," in cell for cell in cells):
+    if mark == "," or (mark and any("," in cell for cell in cells)):
         return mark
     if longest_whole > 3:  # A writer of thousands separators would have used one there.
         return seen
     # The separator of the cells hints at the writer's habit: commas go with decimal points.
     if table.delimiter == "," and seen == ".":
         return seen
+    if whole and not cells[row].endswith("000"):
+        return _noted(table, column, cells[row], _other(seen))
     habitual = seen == ("," if table.delimiter == ";" else ".")
     if table.delimiter == "," and (whole or longest_whole):
         return _noted(table, column, cells[row], ".")

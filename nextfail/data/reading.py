@@ -62,9 +62,10 @@ def read_groups(
     """
     table = _read_table(source, options)
     columns = group_columns(table, group_by)
-    records = read_records(table, find_roles(table, options, columns), options.get("failed"))
+    groups = group_rows(table, columns)
+    records = read_records(table, find_roles(table, options, columns), options)
     samples = {}
-    for name, rows in group_rows(table, columns).items():
+    for name, rows in groups.items():
         try:
             samples[name] = records.sample(rows, options)
         except InputError as error:
@@ -103,7 +104,7 @@ def _split_times(text: str, decimal: str | None) -> list[str]:
 
 
 def _whole_sample(table: Table, options: ReadOptions) -> Sample:
-    records = read_records(table, find_roles(table, options, []), options.get("failed"))
+    records = read_records(table, find_roles(table, options, []), options)
     return records.sample(slice(None), options)
 
 

@@ -15,7 +15,7 @@ from nextfail.data.roles import Roles
 from nextfail.data.sample import Sample
 from nextfail.data.status import read_status
 from nextfail.data.table import Table
-from nextfail.data.vocabulary import keyword
+from nextfail.data.vocabulary import is_total, keyword
 from nextfail.errors import InputError
 from nextfail.orderstats import Floats, Ints
 
@@ -77,7 +77,7 @@ class Records:
         return f"All {failed} units in the file have failed; {remedy}."
 
 
-def read_records(table: Table, roles: Roles, failed: str | int | None) -> Records:
+def read_records(table: Table, roles: Roles, options: ReadOptions) -> Records:
     """Read the columns that have a role."""
     numbers = read_numbers(table, roles.time)
     has_time = ~np.isnan(numbers.values)
@@ -96,7 +96,9 @@ def read_records(table: Table, roles: Roles, failed: str | int | None) -> Record
     unplaced = ~has_time & ((counts > 0) | (removed is not None and removed > 0))
     if unplaced.any():
         raise not_a_number(table, roles.time, int(np.argmax(unplaced)))
-    is_failure = _failures(table, roles, numbers, failed)
+    is_failure = _failures(table, roles, numbers, options.get("failed"))
+    if not options.get("in_service"):
+        _note_early_running(table, roles, numbers.values, is_failure)
     _note_odd_ends(table, roles, numbers.values)
     has_status = roles.status is not None or numbers.outlived.any()
     return Records(
@@ -148,17 +150,32 @@ def _failures(
     return is_failure
 
 
+def _note_early_running(
+    table: Table, roles: Roles, times: Floats, is_failure: NDArray[np.bool_]
+) -> None:
+    """A file that calls its units 'running' is likelier a fleet than a test with withdrawals."""
+    said = roles.status is not None and "running" in (roles.status.codes or ())
+    if said and (times[~is_failure] < times[is_failure].max(initial=-np.inf)).any():
+        table.notes.append(
+            "Units that are 'running' but younger than the last failure count as withdrawn; "
+            "give --in-service if they still run."
+        )
+
+
 def _note_odd_ends(table: Table, roles: Roles, times: Floats) -> None:
     """A first row that may be a header, or a last one that may be a sum, with no word to say."""
-    if len(times) < 4 or roles.status is not None or table.place == "Entry":
+    if len(times) < 3 or roles.status or roles.suspension or table.place == "Entry":
         return
     with np.errstate(over="ignore", invalid="ignore"):
         is_sum = math.isclose(times[:-1].sum(), times[-1], rel_tol=1e-9) and times[-2] < times[-1]
+    first = table.columns[0]
+    unlabelled = not first.last and "" not in first.cells()[:-1]
+    labelled = any(is_total(column.last) for column in table.columns)
     out_of_order = len(times) > 5 and times[0] > times[1] and (times[1:-1] <= times[2:]).all()
     headless = not any(column.name for column in table.columns)
     for row, doubtful, what in (
         (0, headless and (out_of_order or keyword(roles.time.head[0]) == "0"), "may be a header"),
-        (-1, is_sum, "is the sum of the others"),
+        (-1, (is_sum and len(times) > 3) or labelled or unlabelled, "may sum up the others"),
     ):
         if doubtful:
             line = table.lines[row]

@@ -75,6 +75,7 @@ def find_roles(table: Table, options: ReadOptions, groups: list[Column]) -> Role
     _find_counts(pool)
     _find_time(pool, table)
     _ask_about_flags(pool)
+    _refuse_mixed_units(pool)
     time, status = pool.taken["time"], pool.taken.get("status")
     assert time is not None
     if status is None and options.get("failed") is not None:
@@ -169,11 +170,12 @@ def _has_states(column: Column) -> bool:
 
 def _find_counts(pool: _Pool) -> None:
     numeric = pool.where(lambda c: c.is_numeric and not _names_time(c))
-    has_time = pool.taken.get("time") is not None or any(pool.where(_names_time))
+    clocks = pool.where(lambda c: _names_time(c) or c.words & {"date", "timestamp"})
+    has_time = pool.taken.get("time") is not None or bool(clocks)
     if pool.taken.get("suspension") is not None:
-        role, bare_names = "suspension_count", False
+        role, others, bare_names = "suspension_count", known.SUSPENSION_WORDS, False
     else:
-        role, bare_names = "removed", has_time
+        role, others, bare_names = "removed", known.WITHDRAWAL_WORDS, has_time
 
     def counting(subject: frozenset[str]) -> list[Column]:
         return [
@@ -184,7 +186,7 @@ def _find_counts(pool: _Pool) -> None:
             and (_counts_of(c, subject) or (bare_names and c.words <= subject | known.FILLER_WORDS))
         ]
 
-    pool.settle(role, counting(known.SUSPENSION_WORDS))
+    pool.settle(role, counting(others))
     pool.settle("count", counting(known.FAILURE_WORDS))
     if "count" in pool.taken:
         return
@@ -237,18 +239,34 @@ def _ask_about_flags(pool: _Pool) -> None:
         )
 
 
+def _refuse_mixed_units(pool: _Pool) -> None:
+    for column in pool.where(lambda c: len(c.codes or ()) > 1 and _holds_units(c)):
+        raise InputError(f"The units in {column.label} differ; write every time in one unit.")
+
+
+def _holds_units(column: Column) -> bool:
+    """Letters alone, such as H and D, may be labels, unless the header says otherwise."""
+    codes = column.codes or frozenset()
+    spelt_out = bool(column.words & {"unit", "units"}) or any(len(code) > 2 for code in codes)
+    return codes <= known.TIME_UNITS and spelt_out
+
+
 def _note_unused(pool: _Pool, table: Table) -> None:
     """Name the columns that could change the answer: those of counts, or of few labels."""
 
     def may_matter(column: Column) -> bool:
         if _is_index(column, table) or _is_row_number(column):
             return False
-        if column.is_numeric and column.words & known.SUSPENSION_WORDS:
-            return True
-        if column.codes is None or len(column.codes) < 2:
+        says_state = column.words & (known.STATUS_WORDS | known.SUSPENSION_WORDS | {"failed"})
+        if says_state and (column.is_numeric or not column.head):
+            return "status" not in pool.taken
+        codes = column.codes
+        if not codes or len(codes) + column.has_blanks < 2:
             return False
-        whole = all(code.isdigit() for code in column.codes) and "count" not in pool.taken
-        return whole or 2 * len(column.codes) <= len(table.lines)
+        if column.is_numeric and "count" not in pool.taken and all(map(str.isdigit, codes)):
+            return True
+        may_be_status = "status" not in pool.taken and len(codes) + column.has_blanks == 2
+        return may_be_status or (len(codes) > 1 and 2 * len(codes) <= len(table.lines))
 
     unused = pool.where(may_matter)
     if unused:

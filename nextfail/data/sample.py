@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nextfail.data.columns import as_number, as_times, as_whole_number, as_whole_numbers
+from nextfail.data.limits import MAX_FAILURES
 from nextfail.data.wording import printable
 from nextfail.errors import InputError
 from nextfail.orderstats import MAX_N, Floats, Ints
@@ -91,6 +92,11 @@ class Sample:
         failed = Tally.of(times, _counts_for(times, counts, "counts"))
         if not failed.total:
             raise InputError("There is no failure to learn from; give at least one failure time.")
+        if failed.total > MAX_FAILURES:
+            raise InputError(
+                f"The data hold {failed.total:,} failures, and the limit is {MAX_FAILURES:,}; "
+                "check the counts, and that failures and suspensions are not swapped."
+            )
         stops = as_times([] if suspensions is None else suspensions, "suspension time")
         stop_counts = _counts_for(stops, suspension_counts, "suspension_counts")
         if removed is not None:

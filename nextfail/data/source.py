@@ -68,6 +68,8 @@ def decode(content: bytes, encoding: str | None, notes: list[str]) -> str:
     if len(_CONTROLS.findall(text[:4096])) > 2 + len(text[:4096]) // 100:
         raise InputError("The file is not text; save it as CSV or xlsx, or give its --encoding.")
     text = text.lstrip("\ufeff").removesuffix("\x1a")
+    if "\0" not in text:
+        return text
     # Padding after a cell goes. A NUL inside one is damage, and must not pass for a number.
     return _NULS.sub(lambda run: "\ufffd" if run[1] is None else run[1], text)
 

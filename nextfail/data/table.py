@@ -55,6 +55,15 @@ class Column:
         return [cell for cell in run.split(SEPARATOR) if cell][:200]
 
     @cached_property
+    def has_blanks(self) -> bool:
+        return any(2 * SEPARATOR in f"{SEPARATOR}{run}{SEPARATOR}" for run in self.runs)
+
+    @property
+    def last(self) -> str:
+        """The cell of the last row."""
+        return self.runs[-1].rpartition(SEPARATOR)[2]
+
+    @cached_property
     def is_numeric(self) -> bool:
         """Whether numbers prevail. A few other cells are faults, to be named when it is read."""
         return 2 * sum(map(is_number, self.head)) >= len(self.head) > 0

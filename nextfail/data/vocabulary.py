@@ -30,10 +30,11 @@ TIME_WORDS = TIME_UNITS - _words("s d") | _words(
     "zeit stunden temps heures tiempo horas"
 )
 FAILURE_WORDS = _words("fail fails failed failure failures")
-SUSPENSION_WORDS = _words(
-    "censored suspended suspension suspensions survived survivors running removed removals "
-    "withdrawn withdrawals"
+WITHDRAWAL_WORDS = _words(
+    "censored suspended suspension suspensions removed removals withdrawn withdrawals"
 )
+# In a life table these count the units still at risk, and not those that leave.
+SUSPENSION_WORDS = WITHDRAWAL_WORDS | _words("survived survivors running")
 STATUS_WORDS = _words("status state event cens censor censoring flag delta indicator outcome")
 COUNT_WORDS = _words("count counts qty quantity freq frequency anzahl")
 # These name a count as often as they name a serial number or the size of the sample.
@@ -47,6 +48,24 @@ FILLER_WORDS = _words("of in is has at right state units items")
 _KNOWN_WORDS = TIME_WORDS | FAILURE_WORDS | SUSPENSION_WORDS | STATUS_WORDS | COUNT_WORDS
 _SPREADSHEET_ERROR = re.compile(r"#(?:[A-Z/0_]+[!?]|N/A|#{3,})")
 _MISSING = _words("na n/a nan null none missing inf -inf infinity ? -- ---")
+
+
+_SUMMARY = re.compile(
+    r"(?:(?:grand |sub-? ?)?totals?|sum|summe|gesamt|mean|average|avg|median|count|"
+    r"st(?:an)?d(?:ard)?\.? ?dev(?:iation)?|stdev|min(?:imum)?|max(?:imum)?)(?: \w+){0,2} ?[:.]?",
+    re.IGNORECASE,
+)
+_TOTAL = re.compile(r"(?:\w+ |sub-?)?totals?:?|sum:?", re.IGNORECASE)
+
+
+def is_total(label: str) -> bool:
+    """Whether a label marks a sum. Unlike 'max' or 'average', it can be no level of a stress."""
+    return bool(_TOTAL.fullmatch(label))
+
+
+def is_summary(label: str) -> bool:
+    """Whether a label may mark a row that sums up the others."""
+    return bool(_SUMMARY.fullmatch(label)) or is_total(label)
 
 
 def keyword(text: str) -> str:
