@@ -18,8 +18,8 @@ CENSORED = [design for design in DESIGNS if design[2]]
 POINTS = np.array([0.025, 0.05, 0.95, 0.975])
 BEARINGS = "xlindley:psi=4"
 
-# The paper rounds to six decimals and then to five.
-LAST_DIGIT = 5.6e-6
+# Half a unit of the fifth decimal, and of the sixth: some entries were evidently rounded twice.
+LAST_DIGIT = 5.5e-6
 
 # (table, psi, n, m, position): (in the text, right). The row of Table 3 sums to 1.0126 as it
 # stands and to 1 once mended; the entry of Table 9 is 1 + V2, and V2 is printed as 0.19942.

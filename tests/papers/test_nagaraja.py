@@ -135,7 +135,6 @@ class TestPredictors:
         for family in (
             *(f"{name}:shape={shape}" for name in ("weibull", "gamma", "loglogistic", "mke")),
             f"beta:a={shape},b=3,scale=free",
-            f"gamma-mixture:weight=0.5,shape1=5,scale1=1,shape2={shape},scale2=2,scale=free",
         ):
             forecast = predict(TIMES[:r], HUGE, f"{family},loc=free", f"a{rule}")
             assert_as_in_the_tables(printed, forecast, rule, delta)
@@ -149,7 +148,9 @@ class TestPredictors:
     def test_l2_with_a_known_threshold(self, predict, r, rule):
         t, expected = TIMES[:r], scale_only_form(TIMES[:r], rule, 0.5)
         assert_closed_form(predict(t, None, "l2:shape=2,loc=0", rule), expected)
-        assert_closed_form(predict(t, HUGE, "gamma:shape=2", f"a{rule}"), expected)
+        mixture = "gamma-mixture:weight=0.5,shape1=5,scale1=1,shape2=2,scale2=2,scale=free"
+        for family in ("gamma:shape=2", mixture):
+            assert_closed_form(predict(t, HUGE, family, f"a{rule}"), expected)
 
     def test_l3(self, predict, r, rule):
         t, expected = TIMES[:r], l3_form(TIMES[:r], rule)
