@@ -18,3 +18,9 @@ def public():
     if not PUBLIC.is_dir():
         pytest.skip("the public data sets are not beside this checkout")
     return PUBLIC
+
+
+@pytest.fixture
+def cable():
+    """The first 9 of 20 cable insulation failures (Lawless), as in examples/cable.csv."""
+    return [32.0, 35.4, 36.2, 39.8, 41.2, 43.3, 45.5, 46.0, 46.2]

@@ -10,12 +10,12 @@ from dataclasses import replace
 import numpy as np
 
 from nextfail.errors import FitError
-from nextfail.inference.chart import Placement, Problem, choose_chart, finite_or_nothing
+from nextfail.inference.chart import Placement, choose_chart, finite_or_nothing
 from nextfail.inference.cloud import Cloud
 from nextfail.inference.grid import Grid, Resolution
 from nextfail.inference.search import locate_bulk
 from nextfail.inference.space import Space
-from nextfail.inference.tempering import draw_posterior, resample
+from nextfail.inference.tempering import resample
 from nextfail.orderstats import Floats
 
 _DEPTH = 13.0
@@ -23,11 +23,8 @@ _SHAPE_NODES = 48
 _MOST_POINTS = 6000
 
 
-def calibrated_cloud(problem: Problem, seed: int) -> Cloud:
-    """Weighted points: by quadrature for one unknown shape, and by simulation for more."""
-    space = Space(problem)
-    if len(space.scales) > 1:
-        return space.cloud(draw_posterior(space, seed))
+def one_shape_cloud(space: Space) -> Cloud:
+    """Weighted points for one unknown shape, by quadrature. For more, see `draw_posterior`."""
 
     def log_masses(coordinates: Floats) -> Floats:
         return np.array([[_slice(space, c, coarse=True)[0] for c in coordinates[0]]])
@@ -35,7 +32,7 @@ def calibrated_cloud(problem: Problem, seed: int) -> Cloud:
     low, high, mass = locate_bulk(log_masses, space.box[0] - 3, space.box[1] + 3, _DEPTH)
     if not np.isfinite(mass[0]):
         raise FitError(
-            f"These data do not determine the parameters of {problem.frame.model}; "
+            f"These data do not determine the parameters of {space.problem.frame.model}; "
             "fix the shape, or choose another family."
         )
     nodes = np.linspace(low[0], high[0], _SHAPE_NODES if space.chart.centre else 40 * _SHAPE_NODES)

@@ -83,9 +83,10 @@ class Chart:
         centre: a guess at each coordinate.
         counts: each is about as uncertain as the log of a gamma variable of this shape.
         edge: as the first coordinate falls, the first failure nears the start of the support.
+        top_edge: as the last coordinate rises, the latest time nears the end of the support.
     """
 
-    edge = False
+    edge = top_edge = False
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -120,7 +121,7 @@ class HingeChart(Chart):
 class SpanChart(Chart):
     """ln H at the first failure, and the log of what H gains from there to the latest time."""
 
-    edge = True
+    edge = top_edge = True
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -143,7 +144,7 @@ class AnchorChart(Chart):
     """ln H at the first failure or at the latest time, where only one parameter is free."""
 
     def __init__(self, problem: Problem, edge: bool) -> None:
-        self.problem, self.edge = problem, edge
+        self.problem, self.edge, self.top_edge = problem, edge, not edge
         self.centre = (np.log(problem.hazards[0 if edge else 1]),)
         self.counts = (1 if edge else problem.sample.r,)
 

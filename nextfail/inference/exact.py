@@ -57,7 +57,10 @@ class Posterior:
         """The grid's nodes, as weighted points."""
         planar = len(self._chart.centre) == 2
         grid = self._grid(columns=0 if planar else 3)
-        keep = grid.weights > 1e-9 * grid.weights.max()
+        keep = grid.weights > 1e-8 * grid.weights.max()
+        if planar:
+            # A chequerboard has half the nodes, and loses little of the resolution along a row.
+            keep &= np.indices(keep.shape).sum(axis=0) % 2 == 0
         level, slope, anchor = grid.placement
         return Cloud(self.problem, Placement(level[keep], slope[keep], anchor), grid.weights[keep])
 
@@ -113,7 +116,8 @@ class Posterior:
         if frame.loc_free:
             shifts = _quantiles(grid, shift(nodes), shift(knots), p)
         if frame.scale_free:
-            log_scales = _quantiles(grid, np.log(nodes.scale), np.log(knots.scale), p)
+            log_scale = np.log(nodes.scale)
+            log_scales = _quantiles(grid, log_scale, log_scale[:, None, :], p)
         return loc + scale * np.sinh(shifts), np.exp(log_scales)
 
     def _grid(self, extra: int = 0, rows: int = 0, columns: int = 0) -> Grid:

@@ -68,8 +68,10 @@ def at_least(fleet: Fleet, hazards: Floats, which: Ints, steps: Ints) -> Floats:
         return _shifted_binomial(failing, surviving, fleet.counts, which, steps)
     tail = np.zeros((int(steps.max()) + 1, *hazards.shape[:2]))
     tail[0] = 1
-    for group in np.repeat(np.arange(len(fleet.ages)), fleet.counts.astype(int)):
-        tail[1:] += failing[..., group] * (tail[:-1] - tail[1:])
+    chances = np.ascontiguousarray(np.moveaxis(failing, -1, 0))
+    for unit, group in enumerate(np.repeat(np.arange(len(chances)), fleet.counts.astype(int))):
+        reached = tail[: unit + 2]
+        reached[1:] += chances[group] * (reached[:-1] - reached[1:])
     return tail[steps, :, which].T
 
 

@@ -22,7 +22,7 @@ class Points(NamedTuple):
     weights: Floats
 
     def condensed(self, panels: int) -> "Points":
-        """At most about 8·panels points, over which any smooth function has nearly the same sum.
+        """At most about 12·panels points, over which any smooth function has nearly the same sum.
 
         Each panel is replaced by its two-point Gauss rule, which keeps its first three moments.
         The panels are narrow in value, in weight and in their distance from both ends.
@@ -30,7 +30,7 @@ class Points(NamedTuple):
         x, w = self
         if len(x) <= 8 * panels:
             return self
-        ladder = np.unique(np.geomspace(1, len(x) / 2, panels).astype(int))
+        ladder = np.unique(np.geomspace(1, len(x) / 2, 2 * panels).astype(int))
         by_weight = np.searchsorted(np.cumsum(w), np.linspace(0, w.sum(), panels, endpoint=False))
         by_value = np.searchsorted(x, np.linspace(x[0], x[-1], panels))
         starts = np.unique(np.concatenate([ladder, len(x) - ladder, by_weight, by_value]))

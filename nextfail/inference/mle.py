@@ -4,17 +4,17 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nextfail.data import Sample
 from nextfail.errors import FitError
-from nextfail.inference.chart import Problem
 from nextfail.inference.newton import Summit, climb
 from nextfail.inference.space import Space
-from nextfail.inference.tempering import draw_posterior
 from nextfail.orderstats import Floats, Ints
+from nextfail.registry import Model
 
 _STARTS = 12
 # Less information than this along a coordinate is a standard error of 100 on a log scale.
 _FLAT = 1e-4
-# This far below its usual value, the first failure's hazard is on its way to zero.
+# This many e-folds nearer than usual, a failure is on its way to the end of the support.
 _NEAR_EDGE = 9.0
 
 
@@ -27,19 +27,22 @@ class MaximumLikelihood:
     warnings: tuple[str, ...] = ()
 
 
-def maximum_likelihood(problem: Problem, seed: int) -> MaximumLikelihood:
+def maximum_likelihood(space: Space, draws: Floats | None) -> MaximumLikelihood:
     """The highest proper maximum of the likelihood.
+
+    With several unknown shapes, `draws` from their weight supply the starts.
 
     Raises:
         FitError: every climb ran off to the edge of the parameter space.
     """
-    model = problem.frame.model
-    if not model.free:
-        return MaximumLikelihood(dict(model.given), None)
-    search = _Search(Space(problem))
-    summits = sorted(map(search.climb, search.starts(seed)), key=lambda summit: -summit.value)
+    model = space.problem.frame.model
+    search = _Search(space)
+    summits = (
+        climb(search.height, start, search.low, search.high) for start in search.starts(draws)
+    )
     faults = []
-    for summit in summits:
+    # Only with several shapes is a later start likely to reach a higher proper maximum.
+    for summit in summits if draws is None else sorted(summits, key=lambda s: -s.value):
         try:
             params, covariance = search.conclude(summit)
         except FitError as fault:
@@ -61,68 +64,50 @@ class _Search:
         self.shapes = len(space.scales)
         # With several shapes the plausible range is the guard against a collapsing component.
         slack = 0 if self.shapes > 1 else 10
-        centre = np.array(space.chart.centre)
-        self.low = np.append(space.box[0] - slack, centre - 700)
-        self.high = np.append(space.box[1] + slack, centre + 700)
-        if space.chart.edge and not space.problem.evidence.unseen.size:
-            self.edge: float | None = centre[0] - _NEAR_EDGE
-        else:
-            self.edge = None
+        self.centre = np.append(space.box.mean(axis=0), space.chart.centre)
+        self.low = np.append(space.box[0] - slack, self.centre[self.shapes :] - 700)
+        self.high = np.append(space.box[1] + slack, self.centre[self.shapes :] + 700)
 
-    def log_likelihood(self, points: Floats) -> Floats:
+    def height(self, points: Floats) -> Floats:
         return self.space.weigh(points)[0]
 
-    def starts(self, seed: int) -> Floats:
+    def starts(self, draws: Floats | None) -> Floats:
         """Several points, the likeliest first, each in a different part of the space."""
         space = self.space
-        if self.shapes > 1:
-            points = draw_posterior(space, seed)
+        if draws is not None:
+            points = draws
         elif self.shapes:
             points = space.around(np.linspace(space.box[0], space.box[1], 24))
         else:
             points = space.around(np.empty((41, 0)))
             points[:, -1] += np.sinh(np.linspace(-4, 4, 41))
-        values = self.log_likelihood(points)
+        values = self.height(points)
         points = points[np.argsort(-values)][: np.isfinite(values).sum()]
-        if self.shapes < 2:
-            return points[: 3 if self.shapes and space.chart.edge else 1]
         chosen: list[Floats] = []
-        spread = points.std(axis=0) + 1e-9
-        while len(points) and len(chosen) < _STARTS:
+        spread = (points.std(axis=0) if draws is not None else 1.5) + 1e-9
+        while len(points) and len(chosen) < (_STARTS if self.shapes else 1):
             chosen.append(points[0])
             points = points[np.abs((points - points[0]) / spread).max(axis=1) > 1]
         return np.array(chosen)
 
-    def climb(self, start: Floats) -> Summit:
-        return climb(self.log_likelihood, start, self.low, self.high)
-
     def conclude(self, summit: Summit) -> tuple[dict[str, float], Floats | None]:
         """The parameters at a summit and their covariance, or the reason why it is no maximum."""
-        point = summit.point.copy()
-        regular = np.ones(len(point), dtype=bool)
-        edge = self.shapes
-        if self.edge is not None and point[edge] < self.edge and not self._curved(summit, edge):
-            point[edge], regular[edge] = -np.inf, False
-            value = self.log_likelihood(point[None])[0]
-            if value == np.inf:
-                raise self.no_maximum(
-                    "it grows without limit as the threshold nears the first failure"
-                )
-            if not value > summit.value - 1e-6:
-                raise self.no_maximum("it keeps rising as the threshold nears the first failure")
+        point = self._with_edges(summit)
+        regular = np.isfinite(point)
         information = summit.information[np.ix_(regular, regular)]
         self._check_peak(summit, information, np.flatnonzero(regular))
 
-        # The delta method. At the edge, the first failure's hazard has the spread of its mean.
+        # The delta method. A failure at an end of the support is off it by about its usual hazard.
         moves = np.diag(np.full(len(point), 1e-5))
-        above, below = point + moves, point - moves
-        if not regular.all():
-            above[edge, edge] = self.space.chart.centre[0]
-        params = self.space.cloud(np.vstack([point, above, below])).params()
-        model = self.space.problem.frame.model
+        above = np.where(np.diag(~regular), self.centre, point + moves)
+        params = self.space.cloud(np.vstack([point, above, point - moves])).params()
+        problem = self.space.problem
+        model = problem.frame.model
         estimates = {key: float(values[0]) for key, values in params.items()}
         if not (np.isfinite(list(estimates.values())).all() and estimates["scale"] > 0):
             raise self.no_maximum("its scale is beyond the range of floating point")
+        if not regular.all():
+            estimates = _inside_support(model, estimates, problem.sample)
         changes = -np.diff([params[key][1:].reshape(2, -1) for key in model.free], axis=1)[:, 0]
         slopes = changes[:, regular] / 2e-5
         covariance = slopes @ np.linalg.solve(information, slopes.T)
@@ -135,21 +120,67 @@ class _Search:
             f"{reason}; fix a parameter, or choose another family."
         )
 
-    def _curved(self, summit: Summit, coordinate: int) -> bool:
-        return bool(summit.converged and summit.information[coordinate, coordinate] > 100 * _FLAT)
+    def _with_edges(self, summit: Summit) -> Floats:
+        """The summit, with ∓inf where a failure has run to an end of the support."""
+        space, point = self.space, summit.point.copy()
+        problem, chart = space.problem, space.chart
+        if not chart.centre:
+            return point
+        law = problem.frame.law({k: float(v[0]) for k, v in space.shapes(point[None]).items()})
+        first, last = self.shapes, len(point) - 1
+        nearing = {}
+        if chart.edge and point[first] < self.centre[first] - _NEAR_EDGE:
+            nearing[0] = first
+        if chart.top_edge and np.exp(point[last]) > problem.hazards[1] + _NEAR_EDGE:
+            nearing[1] = last
+        for side, coordinate in nearing.items():
+            end = np.array([law.support()[side]])
+            curved = summit.information[coordinate, coordinate] > 100 * _FLAT
+            if np.isinf(end[0]) or (summit.converged and curved):
+                continue
+            if not np.isfinite(log_density := law.logpdf(end)[0]):
+                how = "grows without limit" if log_density > 0 else "keeps rising"
+                raise self.no_maximum(f"it {how} as an end of the support nears a failure")
+            point[coordinate] = np.inf if side else -np.inf
+        return point
 
     def _check_peak(self, summit: Summit, information: Floats, coordinates: Ints) -> None:
         names = [*self.space.scales, *["its location or scale"] * 2]
         cornered = (summit.point <= self.low) | (summit.point >= self.high)
+        if not summit.smooth:
+            # Rounding noise on a plateau passes for a slight peak; a real kink is a sharp one.
+            shapes = summit.point[: self.shapes]
+            cornered[: self.shapes] |= (shapes < self.space.box[0]) | (shapes > self.space.box[1])
         if cornered[coordinates].any():
             culprit = coordinates[cornered[coordinates].argmax()]
         elif not np.isfinite(information).all():
             culprit = 0
         elif len(coordinates):
             curvatures, axes = np.linalg.eigh(information)
-            if summit.converged and curvatures[0] > _FLAT:
+            if summit.converged and curvatures[0] > (_FLAT if summit.smooth else 1000 * _FLAT):
                 return
             culprit = coordinates[np.abs(axes[:, 0]).argmax()]
         else:
             return
         raise self.no_maximum(f"{names[culprit]} runs off to the edge of its range")
+
+
+def _inside_support(model: Model, params: dict[str, float], sample: Sample) -> dict[str, float]:
+    """Undo the rounding that can leave a failure at an end of the support just outside it."""
+    low, high = model.law(params).support()
+    first, last = sample.failed.times[[0, -1]].tolist()
+    loc, scale = params["loc"], params["scale"]
+    if "loc" in model.free and (first - loc) / scale < low + 1e-12:
+        loc = first - scale * low
+    for nudge in 2.0 ** np.arange(-52, -20):
+        if (first - loc) / scale < low:
+            if "loc" in model.free:
+                loc -= nudge * (abs(loc) + scale)
+            else:
+                scale *= 1 - nudge
+        elif (last - loc) / scale > high:
+            if "scale" in model.free:
+                scale *= 1 + nudge
+            else:
+                loc += nudge * (abs(loc) + scale)
+    return params | {"loc": float(loc), "scale": float(scale)}

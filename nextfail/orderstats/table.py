@@ -8,9 +8,11 @@ from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
+Mask = NDArray[np.bool_]
 
 MAX_RANKS = 5_000
 MAX_N = 1_000_000_000
+WORST_ERROR = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +43,10 @@ class MomentTable:
     def __post_init__(self) -> None:
         for array in (self.ranks, self.mean, self.cov):
             array.setflags(write=False)
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state)
+        self.__post_init__()
 
     def select(self, ranks: Ints) -> "MomentTable":
         """The table of `ranks`, an ascending subset of this one's."""

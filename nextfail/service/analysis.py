@@ -4,12 +4,14 @@ import numpy as np
 
 from nextfail.data import Sample
 from nextfail.errors import FitError, InputError
-from nextfail.inference.calibrated import calibrated_cloud
+from nextfail.inference.calibrated import one_shape_cloud
 from nextfail.inference.chart import Problem
 from nextfail.inference.cloud import Cloud
 from nextfail.inference.exact import Posterior
 from nextfail.inference.mle import MaximumLikelihood, maximum_likelihood
 from nextfail.inference.predictive import Belief
+from nextfail.inference.space import Space
+from nextfail.inference.tempering import draw_posterior
 from nextfail.orderstats import MAX_RANKS, Floats, Ints
 from nextfail.registry import Model
 from nextfail.service.admission import admit
@@ -31,6 +33,7 @@ class Analysis:
         self._belief: Belief | None = None
         self._mle: MaximumLikelihood | None = None
         self._design: Design | None = None
+        self._draws: Floats | None = None
 
     @property
     def belief(self) -> Belief:
@@ -38,8 +41,10 @@ class Analysis:
         if self._belief is None:
             if not self.model.free:
                 self._belief = Cloud.point(self.problem, self.model.given)
+            elif (draws := self._shape_draws()) is not None:
+                self._belief = Space(self.problem).cloud(draws)
             elif self.frame.free_shapes:
-                self._belief = calibrated_cloud(self.problem, self.seed)
+                self._belief = one_shape_cloud(Space(self.problem))
             else:
                 self._belief = Posterior(self.problem)
         return self._belief
@@ -47,9 +52,17 @@ class Analysis:
     @property
     def mle(self) -> MaximumLikelihood:
         """The maximum-likelihood estimates."""
+        if not self.model.free:
+            return MaximumLikelihood(dict(self.model.given), None)
         if self._mle is None:
-            self._mle = maximum_likelihood(self.problem, self.seed)
+            self._mle = maximum_likelihood(Space(self.problem), self._shape_draws())
         return self._mle
+
+    def _shape_draws(self) -> Floats | None:
+        """Draws from the weight of the parameters, where several shapes are unknown."""
+        if self._draws is None and len(self.frame.free_shapes) > 1:
+            self._draws = draw_posterior(Space(self.problem), self.seed)
+        return self._draws
 
     @property
     def ends_at_failure(self) -> bool:

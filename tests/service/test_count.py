@@ -1,0 +1,104 @@
+import numpy as np
+import pytest
+from scipy import stats
+
+import nextfail as nf
+
+
+def poisson_binomial(chances):
+    pmf = np.ones(1)
+    for p in chances:
+        pmf = np.convolve(pmf, [1 - p, p])
+    return pmf
+
+
+@pytest.mark.parametrize("n", [20, 5_000_000])
+def test_known_parameters_give_the_binomial_law(cable, n):
+    life = stats.weibull_min(9, scale=48)
+    law = stats.binom(n - 9, 1 - life.sf(50) / life.sf(46.2))
+    got = nf.count(cable, n, "weibull:shape=9,scale=48", by=50)
+    assert [got.lower, got.median, got.upper] == law.ppf([0.025, 0.5, 0.975]).tolist()
+    assert got.expected == got.plug_in_expected == pytest.approx(law.mean())
+    counts = got.median + np.arange(-4, 5)
+    np.testing.assert_allclose(got.pmf(counts), law.pmf(counts), rtol=1e-7)
+    assert got.exact
+
+
+def test_a_warranty_population_with_exponential_lives_is_negative_binomial():
+    x, n = np.array([40.0, 95, 130, 260, 300]), 10**9
+    # So few fail that the count is Poisson, and its rate has a gamma weight.
+    law = stats.nbinom(5, 300 / 30_000)
+    got = nf.count(x, n, "exponential", by=30_000)
+    assert [got.lower, got.median, got.upper] == law.ppf([0.025, 0.5, 0.975]).tolist()
+    assert got.expected == pytest.approx(law.mean(), rel=1e-5)
+    np.testing.assert_allclose(got.cdf([100, 500, 2000]), law.cdf([100, 500, 2000]), atol=1e-5)
+
+
+def test_a_limit_law_needs_no_n():
+    got = nf.count([1.0, 2, 4, 5], family="l2:shape=1,loc=0", by=15)
+    np.testing.assert_allclose(got.cdf(np.arange(20)), stats.nbinom(4, 1 / 3).cdf(range(20)), 1e-5)
+    assert got.expected == pytest.approx(8, rel=1e-5)
+
+
+def test_the_count_is_the_forecast_turned_round(cable):
+    times = nf.predict(cable, 20, "lognormal")
+    count = nf.count(cable, 20, "lognormal", by=55)
+    np.testing.assert_allclose(1 - count.cdf(np.arange(11)), times.cdf(55), atol=1e-9)
+    assert count.expected == pytest.approx(times.cdf(55).sum(), rel=1e-5)
+    assert nf.count(cable, 20, "lognormal", horizon=8.8).expected == pytest.approx(count.expected)
+    assert sum(row["probability"] for row in count.to_dict()["distribution"]) > 0.998
+
+
+@pytest.mark.parametrize(("units", "tolerance"), [(12, 1e-12), (3000, 2e-4)])
+def test_a_fleet_has_the_poisson_binomial_law(units, tolerance):
+    ages = np.random.default_rng(4).uniform(0, 900, units)
+    life = stats.weibull_min(2.5, scale=1000)
+    chances = 1 - life.sf(ages + 300) / life.sf(ages)
+    sample = nf.Sample([400, 700], suspensions=ages)
+    got = nf.count(sample, family="weibull:shape=2.5,scale=1000", horizon=300, in_service=True)
+    expected = poisson_binomial(chances).cumsum()
+    np.testing.assert_allclose(got.cdf(np.arange(units + 1)), expected, atol=tolerance)
+    assert got.plug_in_expected == pytest.approx(chances.sum())
+    assert got.exact == (units == 12)
+
+
+def test_an_exponential_fleet_forgets_its_ages():
+    ages, failures = np.array([0.0, 10, 250, 900]), [120.0, 400, 700]
+    sample = nf.Sample(failures, suspensions=ages, suspension_counts=[20, 30, 40, 10])
+    on_test = sum(failures) + ages @ [20, 30, 40, 10]
+    got = nf.predict(sample, family="exponential", in_service=True, ranks=4)
+    expected = on_test / 300 * stats.f.ppf([0.025, 0.975], 2, 6)
+    assert np.append(got.lower, got.upper) == pytest.approx(expected, rel=1e-5)
+    count = nf.count(sample, family="exponential", in_service=True, horizon=200)
+    assert count.expected == pytest.approx(100 * (1 - (1 + 200 / on_test) ** -3), rel=1e-6)
+
+
+def test_the_plug_in_interval_is_narrower_and_says_why():
+    x = [41, 77, 102, 150, 163, 201, 240, 255, 290, 318]
+    honest, naive = (
+        nf.count(x, 50_000, "weibull", by=1000, interval=i) for i in ("auto", "plug-in")
+    )
+    assert honest.lower < naive.lower < naive.upper < honest.upper
+    assert "ignores the uncertainty" in naive.warnings[-1]
+
+
+def test_nothing_fails_in_no_time_or_with_no_unit_left(cable):
+    for got in nf.count(cable, 20, "weibull", by=46.2), nf.count(cable, 9, "weibull", by=99):
+        assert (got.expected, got.lower, got.upper, got.cdf(0)) == (0, 0, 0, 1)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "message"),
+    [
+        ({}, "one deadline"),
+        ({"by": 50, "horizon": 5}, "one deadline"),
+        ({"by": 40}, "already reached 46.2"),
+        ({"by": np.inf}, "finite"),
+        ({"horizon": -1}, "from 0"),
+        ({"by": 50, "in_service": True}, "share no clock"),
+        ({"by": 50, "interval": "pivot"}, "no interval 'pivot'"),
+    ],
+)
+def test_refusals(cable, arguments, message):
+    with pytest.raises(nf.InputError, match=message):
+        nf.count(cable, 20, "weibull", **arguments)
