@@ -4,11 +4,33 @@ import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 from urllib.parse import unquote
 
 import sqlalchemy as sa
 
 _SMALLEST_DATABASE = 512
+
+
+class _Connection(sqlite3.Connection):
+    """Closes its cursors with it.
+
+    A cursor that Ctrl-C cut short would keep the file locked for as long as its traceback lives,
+    which in a notebook is hours.
+    """
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self._cursors: list[sqlite3.Cursor] = []
+
+    def cursor(self, *args: Any, **kwargs: Any) -> Any:
+        self._cursors.append(super().cursor(*args, **kwargs))
+        return self._cursors[-1]
+
+    def close(self) -> None:
+        while self._cursors:
+            self._cursors.pop().close()
+        super().close()
 
 
 def file_of(url: sa.URL) -> Path | None:
@@ -29,7 +51,9 @@ def engine(file: Path, *, write: bool, recover: bool, patience: float) -> sa.Eng
 
     def open_file(mode: str) -> sqlite3.Connection:
         uri = f"{file.as_uri()}?mode={mode}"
-        connection = sqlite3.connect(uri, uri=True, timeout=patience, isolation_level=None)
+        connection = sqlite3.connect(
+            uri, uri=True, timeout=patience, isolation_level=None, factory=_Connection
+        )
         try:
             # Damaged text is for the checksum to report.
             connection.text_factory = lambda text: text.decode(errors="replace")

@@ -84,11 +84,10 @@ def precompute(
     present = len(tasks) - len(missing)
     failures: dict[int, str] = {}
 
-    def keep(index: int, outcome: Row | str) -> None:
-        if isinstance(outcome, str):
-            failures[index] = outcome
-        else:
-            store.add([outcome])
+    def keep(outcomes: dict[int, Row | str]) -> None:
+        failures.update({index: why for index, why in outcomes.items() if isinstance(why, str)})
+        if rows := [row for row in outcomes.values() if isinstance(row, Row)]:
+            store.add(rows)
 
     if missing:
         store.add([])  # an unusable store is better found before the work than after it

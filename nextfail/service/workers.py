@@ -1,7 +1,7 @@
 """Runs tasks on any `concurrent.futures` executor, or inline."""
 
 import pickle
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from concurrent import futures
 from itertools import islice
 from typing import TypeVar
@@ -23,24 +23,24 @@ def map_tasks(
 ) -> list[Outcome]:
     """`function` of each task, in the order of the tasks. See `run_tasks`."""
     outcomes: dict[int, Outcome] = {}
-    run_tasks(function, tasks, outcomes.__setitem__, executor, progress)
+    run_tasks(function, tasks, outcomes.update, executor, progress)
     return [outcomes[index] for index in range(len(tasks))]
 
 
 def run_tasks(
     function: Callable[[Task], Outcome],
     tasks: Sequence[Task],
-    keep: Callable[[int, Outcome], None],
+    keep: Callable[[dict[int, Outcome]], None],
     executor: futures.Executor | None = None,
     progress: Progress | None = None,
     in_flight: int = IN_FLIGHT,
 ) -> None:
-    """Call `keep(index, function(task))` in this thread, as each task finishes.
+    """Run `function` on each task, and hand `keep` the outcomes, by index, as they come.
 
     At most `in_flight` tasks are with the executor at once, and the executor is left open.
-    `progress(done, total)` is called at the start and after each task. An error or an interrupt
-    cancels what has not begun. On an interrupt, what has finished is still kept, so `keep` must
-    be safe to repeat for the task that it was cut short on.
+    `keep` and `progress(done, total)` are called in this thread. An error or an interrupt cancels
+    what has not begun. On an interrupt, what has finished is still kept, so `keep` must be safe
+    to repeat for the outcomes that it was cut short on.
     """
     report = progress or (lambda done, total: None)
     report(0, len(tasks))
@@ -54,15 +54,14 @@ def run_tasks(
             for index, task in islice(waiting, in_flight - len(running) if executor else 1):
                 running[_submit(executor, function, task)] = index
             finished = futures.wait(running, return_when=futures.FIRST_COMPLETED).done
-            for future in sorted(finished, key=running.__getitem__):
-                keep(running[future], future.result())
+            keep(_outcomes(running, finished))
+            for future in finished:
+                future.result()  # raises what its task raised
                 del running[future]
-                done += 1
-                report(done, len(tasks))
+            done += len(finished)
+            report(done, len(tasks))
     except KeyboardInterrupt:
-        for future in [future for future in running if not future.cancel()]:
-            if future.done() and future.exception() is None:
-                keep(running[future], future.result())
+        keep(_outcomes(running, [future for future in running if not future.cancel()]))
         raise
     except (futures.BrokenExecutor, futures.CancelledError) as error:
         raise NextfailError(
@@ -72,6 +71,13 @@ def run_tasks(
     finally:
         for future in running:
             future.cancel()
+
+
+def _outcomes(
+    indices: dict[futures.Future[Outcome], int], among: Iterable[futures.Future[Outcome]]
+) -> dict[int, Outcome]:
+    ended = (future for future in among if future.done() and not future.cancelled())
+    return {indices[future]: future.result() for future in ended if future.exception() is None}
 
 
 def _submit(

@@ -43,7 +43,7 @@ def test_an_unknown_shape_stands_for_its_twin(source):
 @pytest.mark.parametrize("threads", [0, 1])
 def test_an_interrupted_run_resumes(source, threads):
     def interrupt(done, total):
-        if done == 2:
+        if done >= 2:
             raise KeyboardInterrupt
 
     with ThreadPoolExecutor(1) as pool, pytest.raises(KeyboardInterrupt):
@@ -118,14 +118,14 @@ class Stalling(Executor):
 def test_an_interrupt_keeps_the_finished_and_cancels_the_rest():
     executor, calls = Stalling(3), []
 
-    def keep(index, outcome):
-        calls.append(outcome)
+    def keep(outcomes):
+        calls.append(outcomes)
         if len(calls) == 1:
             raise KeyboardInterrupt
 
     with pytest.raises(KeyboardInterrupt):
         run_tasks(str, range(1000), keep, executor, in_flight=5)
-    assert calls == ["0", "0", "1", "2"]
+    assert calls == [{0: "0", 1: "1", 2: "2"}] * 2
     assert [future.cancelled() for future in executor.futures] == [False] * 3 + [True] * 2
 
 

@@ -67,6 +67,16 @@ def test_a_killed_writer_loses_nothing_and_leaves_nothing(backend, law, in_child
     assert backend.snapshot() == before
 
 
+def test_an_interrupted_query_leaves_no_lock_behind(sqlite, law):
+    store = sqlite.store(patience=0)
+    store.add([law.row(3), law.row(4)])
+    with pytest.raises(KeyboardInterrupt), store.database.writing() as connection:
+        unfinished = connection.exec_driver_sql("SELECT n FROM nextfail_tables")
+        raise KeyboardInterrupt
+    assert store.add([law.row(5)]) == 1
+    del unfinished  # alive until here, as in a traceback
+
+
 def test_a_killed_migration_leaves_no_half_schema(backend, law, in_children):
     from nextfail import migrations
 
