@@ -1,14 +1,14 @@
 """The functions of a law that its plugin leaves out, computed from those that it gives."""
 
 from collections.abc import Callable
-from functools import cached_property
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from nextfail.orderstats import Floats
-from nextfail.registry.tails import REHEARSAL, ROUNDING, UNDERFLOW, Mask, Tail, Window
+from nextfail.orderstats.table import Floats, Mask
+from nextfail.registry.tails import REHEARSAL, ROUNDING, UNDERFLOW, Tail, Window
 
+T = TypeVar("T")
 Function = Callable[[Floats], Floats]
 
 # Below these, a tail probability found by subtraction, or directly, gives way to the fitted tail.
@@ -16,6 +16,17 @@ _NOISY = 2.0**-17
 _UNDERFLOWING = 2.0**-960
 _LAST_Q = 2.0**-53
 _SIGN = np.int64(-(2**63))
+
+
+class _Once(Generic[T]):
+    """A cached property without the lock of Python 3.11's, which threads or a fork can deadlock."""
+
+    def __init__(self, compute: Callable[[Any], T]) -> None:
+        self.compute = compute
+
+    def __get__(self, instance: Any, owner: type) -> T:
+        value = vars(instance)[self.compute.__name__] = self.compute(instance)
+        return value
 
 
 class Fallbacks:
@@ -32,7 +43,7 @@ class Fallbacks:
     def _quantile_at(self, p: float) -> Floats:
         return np.reshape(self.law.quantile(np.full(self.shape or 1, p)), self.shape)
 
-    @cached_property
+    @_Once
     def ends(self) -> tuple[Floats, Floats]:
         """The support, with one value a law."""
         if "support" in self.given:
@@ -41,15 +52,15 @@ class Fallbacks:
         low, high = self._quantile_at(0.0), self._quantile_at(1.0)
         return np.where(np.isnan(low), -np.inf, low + 0.0), np.where(np.isnan(high), np.inf, high)
 
-    @cached_property
+    @_Once
     def _median(self) -> Floats:
         return self._quantile_at(0.5)
 
-    @cached_property
+    @_Once
     def _spread(self) -> Floats:
         return self._quantile_at(0.75) - self._quantile_at(0.25)
 
-    @cached_property
+    @_Once
     def _lower_floor(self) -> Floats:
         """The least cdf to be believed: a plugin may well have written 1 - exp(-z)."""
         if "logcdf" in self.given:
@@ -57,11 +68,11 @@ class Fallbacks:
         back = self.law.cdf(np.atleast_1d(self._quantile_at(1e-20))).reshape(self.shape)
         return np.where(np.abs(back * 1e20 - 1) < 1e-6, _UNDERFLOWING, _NOISY)
 
-    @cached_property
+    @_Once
     def _upper_floor(self) -> float:
         return _UNDERFLOWING if self.given & {"sf", "logsf"} else _NOISY
 
-    @cached_property
+    @_Once
     def _lower(self) -> Tail:
         low = self.ends[0]
         if np.any(self._lower_floor == _NOISY):
@@ -73,11 +84,11 @@ class Fallbacks:
 
         return Tail.fit(inverse, -1, low, self._median, (UNDERFLOW, *ROUNDING))
 
-    @cached_property
+    @_Once
     def _upper(self) -> Tail:
         return self._fit_upper(ROUNDING if self._upper_floor == _NOISY else (UNDERFLOW, *ROUNDING))
 
-    @cached_property
+    @_Once
     def _rehearsal(self) -> Tail:
         return self._fit_upper(REHEARSAL)
 
@@ -122,9 +133,16 @@ class Fallbacks:
             return value
         tail = self._upper if side > 0 else self._lower
         far = np.asarray(far & tail.valid)
+        fitted = tail.at(far).logs(np.broadcast_to(z, far.shape)[far])
+        # A fit that differs from the plugin by more than rounding has missed a turn of the tail.
+        plain = np.exp(np.asarray(raw)[far])
+        agrees = (np.abs(np.exp(fitted[0]) - plain) < 1e-14) | (plain == 0)
         value = np.array(value)
-        value[far] = tail.at(far).logs(np.broadcast_to(z, far.shape)[far])[density]
+        value[far] = np.where(agrees, fitted[density], value[far])
         return value
+
+    def support(self) -> tuple[Floats, Floats]:
+        return self.ends
 
     def logcdf(self, z: Floats) -> Floats:
         logcdf, logsf = self._raw_logs(z)
@@ -148,35 +166,44 @@ class Fallbacks:
         right, left = z + step, z - step
         return (self._logit(right) - self._logit(left)) / (right - left)
 
-    def logpdf(self, z: Floats) -> Floats:
-        """f = F·(1 - F)·d logit(F)/dz: the logit is nearly straight, even in the tails."""
-        z = np.asarray(z, dtype=float)
+    def _differentiate(self, z: Floats) -> Floats:
+        """ln f, by f = F·(1 - F)·d logit(F)/dz: the logit is nearly straight, even in the tails."""
         low, high = self.ends
-        if "pdf" in self.given:
-            value = np.log(self.law.pdf(z))
-            lost = np.asarray(~(value > np.log(_UNDERFLOWING)))
-            if lost.any():
-                logcdf, logsf = self._raw_logs(z)
-                far = self._mend(value, z, 1, logsf, density=True)
-                value = np.where(lost, self._mend(far, z, -1, logcdf, density=True), value)
-        else:
-            logcdf, logsf = self._raw_logs(z)
-            reach = np.minimum(
-                self._spread + np.abs(z - self._median), np.minimum(z - low, high - z)
+        logcdf, logsf = self._raw_logs(z)
+        reach = np.minimum(self._spread + np.abs(z - self._median), np.minimum(z - low, high - z))
+        least = np.spacing(np.abs(z))
+        rough = self._slope(z, np.maximum(1e-4 * reach, least))
+        unit = np.maximum(1, np.abs(logcdf - logsf) / 10) / np.abs(rough)
+        step = np.maximum(0.01 * np.fmin(reach, unit), least)
+        near, middle, wide = (self._slope(z, k * step) for k in (1, 2, 3))
+        value = logcdf + logsf + np.log(1.5 * near - 0.6 * middle + 0.1 * wide)
+        value = self._mend(value, z, 1, logsf, density=True)
+        return self._mend(value, z, -1, logcdf, density=True)
+
+    def _log_of_pdf(self, z: Floats) -> Floats:
+        """ln of the plugin's density, or of the numerical one in a tail where that underflows."""
+        value = np.array(np.log(self.law.pdf(z)))
+        lost = ~(value > np.log(_UNDERFLOWING)) & (self.ends[0] <= z) & (z <= self.ends[1])
+        if lost.any():
+            lost = np.asarray(lost & (np.minimum(*self._raw_logs(z)) < np.log(_NOISY)))
+            value[lost] = (
+                self._differentiate(z)[lost] if self.shape else self._differentiate(z[lost])
             )
-            least = np.spacing(np.abs(z))
-            rough = self._slope(z, np.maximum(1e-4 * reach, least))
-            unit = np.maximum(1, np.abs(logcdf - logsf) / 10) / np.abs(rough)
-            step = np.maximum(0.01 * np.fmin(reach, unit), least)
-            near, middle, wide = (self._slope(z, k * step) for k in (1, 2, 3))
-            value = logcdf + logsf + np.log(1.5 * near - 0.6 * middle + 0.1 * wide)
-            value = self._mend(value, z, 1, logsf, density=True)
-            value = self._mend(value, z, -1, logcdf, density=True)
+        return value
+
+    def _confined(self, logpdf: Function, z: Floats) -> Floats:
+        z = np.asarray(z, dtype=float)
+        value, (low, high) = logpdf(z), self.ends
         nothing = (z < low) | (z > high) | np.isinf(z) | (np.isnan(value) & ~np.isnan(z))
         return np.where(nothing, -np.inf, value)
 
+    def logpdf(self, z: Floats) -> Floats:
+        return self._confined(self._log_of_pdf if "pdf" in self.given else self._differentiate, z)
+
     def pdf(self, z: Floats) -> Floats:
-        return np.exp(self.law.logpdf(z) if "logpdf" in self.given else self.logpdf(z))
+        if "logpdf" in self.given:
+            return np.exp(self._confined(self.law.logpdf, z))
+        return np.exp(self.logpdf(z))
 
     def isf(self, q: Floats) -> Floats:
         logq = np.log(np.asarray(q, dtype=float))
@@ -197,17 +224,31 @@ class Fallbacks:
 
     def ilogsf_error(self, logq: Floats) -> Floats:
         error = np.zeros(np.broadcast_shapes(np.shape(logq), self.shape))
-        last = np.log(_UNDERFLOWING if "isf" in self.given else _LAST_Q)
-        if self.given & {"ilogsf", "sf", "logsf"} or not np.any(logq < last):
+        if self.given & {"ilogsf", "sf", "logsf"}:
             return error
+        if "isf" not in self.given:
+            error = np.where(logq < np.log(_NOISY), self._bridging_error(logq), error)
+        last = np.log(_UNDERFLOWING if "isf" in self.given else _LAST_Q)
+        if np.any(logq < last):
+            error = np.where(logq < last, self._extrapolation_error(logq, last), error)
+        return error
+
+    def _bridging_error(self, logq: Floats) -> Floats:
+        """What the fitted tail fails to explain of the quantile's rise over the nearest floats."""
+        p = np.clip(-np.expm1(logq), 0.5, 1 - 2 * _LAST_Q)
+        before, after, tail = p - _LAST_Q, p + _LAST_Q, self._upper
+        explained = tail.value(-np.log1p(-after)) - tail.value(-np.log1p(-before))
+        rise = self.law.quantile(after) - self.law.quantile(before)
+        error: Floats = np.abs(rise - np.where(tail.valid, explained, 0))
+        return error
+
+    def _extrapolation_error(self, logq: Floats, last: Floats) -> Floats:
+        """How far a fit to less of the tail drifts from the full one, beyond `last`."""
         full, short = self._upper, self._rehearsal
-        gap = np.abs(
-            full.value(-logq) - short.value(-logq) - full.value(-last) + short.value(-last)
-        )
+        drift = full.value(-logq) - short.value(-logq) - full.value(-last) + short.value(-last)
         z = self.ilogsf(logq)
         unknown = np.minimum(self.ends[1] - z, 1e3 * np.abs(z - self._median))
-        gap = np.where(full.valid & short.valid, np.fmin(2 * gap, unknown), unknown)
-        return np.where(logq < last, gap, error)
+        return np.where(full.valid & short.valid, np.fmin(2 * np.abs(drift), unknown), unknown)
 
     def _far_value(self, logq: Floats, far: Mask, reached: Floats, z: Floats) -> Floats:
         """ilogsf of the elements `far`, given its value z at the nearest logq `reached`."""
@@ -239,7 +280,7 @@ def _ordinal(bits: Any) -> Any:
 
 
 def _bisect(falling: Function, target: Floats, low: Floats, high: Floats) -> Floats:
-    """The z with falling(z) = target. Halving the count of floats between takes 64 steps at most."""
+    """The z with falling(z) = target. Halving the count of floats between takes 64 steps."""
     left, right = (_ordinal((end + np.zeros_like(target)).view(np.int64)) for end in (low, high))
     for _ in range(64):
         middle = (left >> 1) + (right >> 1) + (left & right & 1)

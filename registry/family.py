@@ -7,7 +7,7 @@ from typing import Any, ClassVar, cast
 
 import numpy as np
 
-from nextfail.errors import InputError
+from nextfail.errors import InputError, PluginError
 from nextfail.orderstats import Floats, Ints, MomentTable, quadrature_moments
 from nextfail.registry.fallbacks import Fallbacks
 
@@ -131,10 +131,11 @@ class Family:
 
     def support(self) -> tuple[float, float]:
         """The least and the greatest value of Z."""
-        with np.errstate(all="ignore"):
-            low, high = self._fallbacks("support").ends
+        ends = self._default("support")
         # With array shapes, ends that differ from law to law stay arrays.
-        least, greatest = (e.flat[0].item() if np.all(e == e.flat[0]) else e for e in (low, high))
+        least, greatest = (
+            e.flat[0].item() if np.all(e == e.flat[0]) else e for e in map(np.asarray, ends)
+        )
         return cast("tuple[float, float]", (least, greatest))
 
     def tail_indices(self) -> tuple[float, float] | None:
@@ -149,12 +150,21 @@ class Family:
         return None
 
     def moments(self, n: int | None, ranks: Ints) -> MomentTable:
-        """The moment generator: α and Σ of the ascending `ranks` in a sample of `n`."""
+        """The moment generator: α and Σ of the ascending `ranks` in a sample of `n`.
+
+        The default integrates the quantile function; for a limit law it gives those of the records.
+        """
         return quadrature_moments(self, n, ranks)
 
-    def _default(self, name: str, values: Floats) -> Floats:
-        with np.errstate(all="ignore"):
-            result: Floats = getattr(self._fallbacks(name), name)(values)
+    def _default(self, name: str, *values: Floats) -> Floats:
+        try:
+            with np.errstate(all="ignore"):
+                result: Floats = getattr(self._fallbacks(name), name)(*values)
+        except RecursionError:
+            raise PluginError(
+                f"A function of {self.name} calls a default that is computed from it; "
+                "write each function of the plugin from its own formulas."
+            ) from None
         return result
 
     def _fallbacks(self, name: str) -> Fallbacks:

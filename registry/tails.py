@@ -11,11 +11,8 @@ from typing import Any
 
 import numpy as np
 from numpy.polynomial.chebyshev import chebder, chebval, chebvander
-from numpy.typing import NDArray
 
-from nextfail.orderstats import Floats
-
-Mask = NDArray[np.bool_]
+from nextfail.orderstats.table import Floats, Mask
 
 _DEGREE = 14
 _NEWTON_STEPS = 5
@@ -23,7 +20,7 @@ _NEWTON_STEPS = 5
 
 @dataclass(frozen=True)
 class Window:
-    """A fit of `degree` to tail probabilities 2^-first to 2^-last, good to `misfit` in their log."""
+    """A fit to the tail probabilities 2^-first to 2^-last, good to `misfit` in their log."""
 
     first: int
     last: int
@@ -32,7 +29,7 @@ class Window:
 
 
 UNDERFLOW = Window(480, 970, 10, 1e-6)
-# The later ones serve a quantile that is itself noisy, or that soon rounds to an end of the support.
+# The later ones serve a quantile that is noisy, or that soon rounds to an end of the support.
 ROUNDING = (Window(15, 53, _DEGREE, 1e-7), Window(15, 30, 8, 1e-5), Window(15, 40, 4, 1e-2))
 # Stops short of the data, so that its error further out overstates that of the full fit.
 REHEARSAL = (Window(13, 46, _DEGREE, 1e-7), Window(12, 24, 7, 1e-4), Window(12, 32, 3, 1e-1))

@@ -22,7 +22,7 @@ from nextfail.orderstats.table import Floats, Ints
 _TOLERANCE = 2e-12
 _RANKS_PER_PANEL = 7
 # Past these a run is left to the series, and its error is reported: about a minute, and 300 MB.
-_MAX_WORK = 2e10
+_MAX_WORK = 6e9
 _MAX_STATE = 1.2e7
 _STEP_COST = 3e4
 
@@ -34,7 +34,7 @@ def settle(cov: Floats, curve: Curve, found: Marginals, series: Series) -> Float
     # Row i is doubtful up to, but not including, column reach[i].
     own = np.arange(1, len(cov) + 1)
     reach = np.maximum(own, np.searchsorted(-worst_later, -tolerance / series.early_rest))
-    error = series.early_rest * worst_later[reach]
+    error: Floats = series.early_rest * worst_later[reach]
     for rows in _runs(reach):
         run = _Run(curve, found, rows, np.maximum.accumulate(reach[rows]))
         if run.affordable:
@@ -73,7 +73,7 @@ class _Run:
         before = np.r_[0, np.cumsum(self.pieces)].astype(float)
         width = before[np.searchsorted(self.edges, self.high[1:])]
         width -= before[np.searchsorted(self.edges, self.low[:-1])]
-        step = (self.newest - self.oldest)[1:] * width * NODES + 4 * width**2 + _STEP_COST
+        step = (self.newest - self.oldest)[1:] * width * NODES + 10 * width * NODES + _STEP_COST
         work = step @ np.diff(self.found.a[self.columns])
         return bool(work < _MAX_WORK and len(self.rows) * before[-1] * NODES < _MAX_STATE)
 
@@ -93,7 +93,7 @@ class _Run:
             weights = grid.weights[span].ravel()
             score = (grid.panels.z[span].ravel() - found.mean[j]) / found.sd[j]
             flat = g.reshape(len(g), -1)
-            correlation[live, k], drift[live, k] = flat @ (weights * score), flat @ weights
+            correlation[live, k], drift[live, k] = np.stack([weights * score, weights]) @ flat.T
             done[live, k] = True
         row, column = np.nonzero(done)
         i, j = rows[row], columns[column]
@@ -142,8 +142,21 @@ class _Grid:
         fall = np.exp(np.maximum(-running * self.rise[span], -600))
         within = (g * (self.width[span] / fall)).reshape(-1, NODES) @ rule().running
         within = within.reshape(g.shape)
-        risen = self.risen[span]
-        gap = running * (risen[:, None] - risen)
-        carried = np.exp(gap, where=(gap < 0) & (gap > -600), out=np.zeros_like(gap))
-        within += (within[..., -1] @ carried)[..., None]
+        within += _carried(within[..., -1], running * self.risen[span])[..., None]
         np.multiply(within, running * self.u[span] * fall, out=g)
+
+
+def _carried(totals: Floats, decay: Floats) -> Floats:
+    """For each panel p, the sum over earlier panels q of totals[q] · exp(decay[q] - decay[p]).
+
+    A cumulative sum, restarted wherever the exponential would come near to overflow.
+    """
+    carried = np.zeros_like(totals)
+    start = 0
+    while start < len(decay) - 1:
+        stop = min(int(np.searchsorted(decay, decay[start] + 300, side="right")), len(decay) - 1)
+        since = decay[start : stop + 1] - decay[start]
+        sums = np.cumsum(totals[:, start:stop] * np.exp(since[:-1]), axis=1)
+        carried[:, start + 1 : stop + 1] = (carried[:, start, None] + sums) * np.exp(-since[1:])
+        start = stop
+    return carried

@@ -35,7 +35,8 @@ class Curve:
 
 def expit(x: Floats) -> Floats:
     """The u whose logit is x."""
-    return 1 / (1 + np.exp(-x))
+    u: Floats = 1 / (1 + np.exp(-x))
+    return u
 
 
 def quantile_curve(law: Law) -> Curve:

@@ -11,9 +11,8 @@ from nextfail.orderstats.curve import Law, quantile_curve, record_curve
 from nextfail.orderstats.existence import measure_index, require_variances
 from nextfail.orderstats.marginals import marginals
 from nextfail.orderstats.series import expand
-from nextfail.orderstats.table import MAX_N, MAX_RANKS, Floats, Ints, MomentTable
+from nextfail.orderstats.table import MAX_N, MAX_RANKS, WORST_ERROR, Floats, Ints, MomentTable
 
-WORST_ERROR = 1e-5
 # Records are the first failures of an endless sample; at this size they differ by rank/n.
 _ENDLESS = 1e24
 
@@ -22,7 +21,7 @@ def quadrature_moments(law: Law, n: int | None, ranks: ArrayLike) -> MomentTable
     """The moments of the ascending `ranks` of `n` draws; for a limit law, of its records.
 
     Raises:
-        MomentError: a rank has no variance, or the error would be above 1e-5.
+        MomentError: a rank has no variance, or the error would be above 1e-4.
     """
     n = None if law.limit_law else _checked_size(law, n)
     ranks = _checked_ranks(ranks, n)
@@ -41,7 +40,7 @@ def quadrature_moments(law: Law, n: int | None, ranks: ArrayLike) -> MomentTable
             raise PluginError(f"The quantile of {law} falls as p rises; make it the cdf's inverse.")
         series = expand(found)
         cov = series.covariance(found.sd)
-        error = 2 * (found.error + series.error) + settle(cov, curve, found, series)
+        error = 2 * (found.error + series.error + settle(cov, curve, found, series))
     _require_accuracy(law, ranks, error)
     return MomentTable(n, ranks, found.mean, cov, float(error.max()), "quadrature", str(law))
 
@@ -73,6 +72,6 @@ def _require_accuracy(law: Law, ranks: Ints, error: Floats) -> None:
             f"rank {bad[0]}" if len(bad) == 1 else f"{len(bad)} ranks from {bad[0]} to {bad[-1]}"
         )
         raise MomentError(
-            f"The moments of {which} of {law} do not exist or are beyond floating point; "
-            "use other ranks, or a method that needs no moments, such as median."
+            f"The moments of {which} of {law} do not exist or cannot be computed accurately; "
+            "use fewer or other ranks, or a method that needs no moments, such as median."
         )

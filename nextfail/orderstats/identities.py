@@ -2,13 +2,13 @@
 
 import numpy as np
 
-from nextfail.orderstats.table import MomentTable
+from nextfail.orderstats.table import WORST_ERROR, MomentTable
 
 
 def broken_identities(table: MomentTable) -> list[str]:
     """What is wrong with `table`, one phrase a fault; empty for a sound one.
 
-    Its own error estimate is allowed for, up to 1e-5.
+    Its own error estimate is allowed for, up to 1e-4.
     """
     mean, cov, size = table.mean, table.cov, len(table.ranks)
     if not size or mean.shape != (size,) or cov.shape != (size, size):
@@ -17,7 +17,7 @@ def broken_identities(table: MomentTable) -> list[str]:
         return ["an entry is not finite, or the error estimate is negative"]
     if not np.all(np.diag(cov) > 0):
         return ["a variance is not positive"]
-    slack, sd = min(table.error, 1e-5) + 1e-13, np.sqrt(np.diag(cov))
+    slack, sd = min(table.error, WORST_ERROR) + 1e-13, np.sqrt(np.diag(cov))
     faults = []
     if table.ranks[0] < 1 or np.any(np.diff(table.ranks) <= 0):
         faults.append("the ranks do not ascend from 1 or above")

@@ -33,7 +33,8 @@ class Lattice:
         step = np.minimum(index, self.last - index) - _TAIL_CELLS
         x = 2 * np.log(np.tan((np.maximum(step, 0) + 1) * self._angle))
         x = np.maximum(x - _TAIL_STEPS[np.maximum(-step, 0)], -FARTHEST)
-        return np.sign(self.last - 2 * index) * x
+        edges: Floats = np.sign(self.last - 2 * index) * x
+        return edges
 
     def cell(self, x: Floats) -> Ints:
         """The cell that holds each x, named by its left edge."""

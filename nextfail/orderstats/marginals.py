@@ -7,12 +7,13 @@ import numpy as np
 from nextfail.orderstats.curve import EPSILON, Curve, beta_shape
 from nextfail.orderstats.lattice import Lattice, windows
 from nextfail.orderstats.panels import NODES, Panels
-from nextfail.orderstats.table import Floats, Ints
+from nextfail.orderstats.table import Floats, Ints, Mask
 
 _PANEL_TOLERANCE = 1e-12
 _MAX_ROUNDS = 30
+_MAX_ROUGH = 400
 _MAX_NODES = 12_000_000  # over all ranks: each takes 24 bytes
-_BLOCK_PANELS = 900  # so that the arrays of a block stay in the processor's cache
+_BLOCK_PANELS = 600  # so that the arrays of a block stay in the processor's cache
 _LEAST_VARIANCE = 1e-290
 
 
@@ -64,21 +65,32 @@ def marginals(curve: Curve, n: float, ranks: Ints) -> Marginals:
     )
     panels = Panels.sample(curve, lattice.edge(cells), lattice.edge(cells + 1))
     found = _integrate(curve, panels, a, b, lattice.edge(first), lattice.edge(last))
-    stalls = 0
+    rough, stalls = _rough(found), 0
     for _ in range(_MAX_ROUNDS):
-        panels = found.panels
-        rounding = 16 * EPSILON * np.abs(panels.z).max(axis=1)
-        rough = (found.blame > _PANEL_TOLERANCE) & (panels.misfit() > rounding)
-        rough &= panels.right - panels.left > 1e-13 * (1 + np.abs(panels.left))
-        size = sum(block.weight.size for block in found.blocks)
-        if not rough.any() or stalls == 2 or size > _MAX_NODES / 4:
+        if not 0 < rough.sum() <= _MAX_ROUGH or stalls == 2:
             break
-        blame = found.blame.sum()
-        panels = panels.split(curve, np.where(rough, 4, 1))
+        pieces = np.where(rough, 4, 1)
+        start, stop = np.r_[0, np.cumsum(pieces)][
+            np.array(found.panels.between(found.low, found.high))
+        ]
+        if (stop - start).sum() * NODES > _MAX_NODES:
+            break
+        blame, count = found.blame.sum(), rough.sum()
+        panels = found.panels.split(curve, pieces)
         found = _integrate(curve, panels, a, b, found.low, found.high)
-        # Noise in a quantile function looks the same at every scale.
-        stalls = stalls + 1 if found.blame.sum() > 0.7 * blame else 0
+        rough = _rough(found)
+        # A step stays in one quarter of a panel, but noise is in all four and sums to the same.
+        stalls += found.blame.sum() > 0.7 * blame and rough.sum() > 2 * count
     return found
+
+
+def _rough(found: Marginals) -> Mask:
+    """The panels that are worth splitting, and that rounding lets us split."""
+    panels = found.panels
+    rounding = 16 * EPSILON * np.abs(panels.z).max(axis=1)
+    rough: Mask = (found.blame > _PANEL_TOLERANCE) & (panels.misfit() > rounding)
+    rough &= panels.right - panels.left > 1e-13 * (1 + np.abs(panels.left))
+    return rough
 
 
 def _integrate(

@@ -39,7 +39,12 @@ def rule() -> Rule:
     t = np.r_[-1, roots, 1]
     coefficients = np.linalg.inv(legendre.legvander(t, NODES - 1))
     running = legendre.legval(t, legendre.legint(coefficients, lbnd=-1)) / 2
-    return Rule((t + 1) / 2, 1 / (NODES * (NODES - 1) * top(t) ** 2), running, coefficients[-4:].T)
+    return Rule(
+        (t + 1) / 2,
+        1 / (NODES * (NODES - 1) * top(t) ** 2),
+        running,
+        coefficients[-4:].T.astype(float),
+    )
 
 
 @dataclass(frozen=True)

@@ -52,25 +52,26 @@ def expand(found: Marginals) -> Series:
     centres, squares = _recurrence(a, b)
     unit = np.sqrt(squares[0])
     centres, squares = centres / unit, squares / squares[0]
-    coefficients, defect = np.empty((TERMS, len(a))), np.empty(len(a))
+    coefficients, (left, defect) = np.empty((TERMS, len(a))), np.empty((2, len(a)))
     for block in found.blocks:
         rows = block.rows
-        coefficients[:, rows], defect[rows] = _project(
+        coefficients[:, rows], left[rows], defect[rows] = _project(
             block, unit[rows], centres[:, rows], squares[:, rows]
         )
-    norms = np.cumprod(np.sqrt(squares), axis=0)
-    coefficients /= norms
-    error = 10 * defect / norms[-1]
-    rest = np.sqrt(np.abs(1 - (coefficients**2).sum(axis=0)) + 1e-14)
+    # t by subtraction is blind below 1e-7. There the residual serves, with a margin for the part
+    # of it that lies outside the window.
+    unexplained = np.abs(1 - (coefficients**2).sum(axis=0))
+    rest = np.sqrt(unexplained + 1e-14)
+    rest = np.where(unexplained < 1e-12, np.minimum(rest, 10 * left + 1e-14), rest)
     k = np.arange(TERMS)[:, None]
     # Only ratios of A count, and this choice of unit keeps it in range for any n.
     growth = np.cumprod(np.sqrt((a + k) / (b + k) * np.sqrt(b[0] / a[0] * b[-1] / a[-1])), axis=0)
     early, late = (coefficients * growth).T.copy(), (coefficients / growth).T.copy()
-    return Series(early, late, rest * growth[-1], rest / growth[-1], error)
+    return Series(early, late, rest * growth[-1], rest / growth[-1], 10 * defect)
 
 
 def _recurrence(a: Floats, b: Floats) -> tuple[Floats, Floats]:
-    """The monic polynomials of s = U - E[U] obey P_{k+1} = (s - centres[k]) P_k - squares[k-1] P_{k-1}."""
+    """For the monic P_k(s), s = U - E[U]: P_{k+1} = (s - centres[k]) P_k - squares[k-1] P_{k-1}."""
     k, total = np.arange(1.0, TERMS + 1)[:, None], a + b
     span = 2 * k + total - 2
     centres = 2 * k * (b - a) * (k + total - 1) / (total * span * (span + 2))
@@ -78,16 +79,21 @@ def _recurrence(a: Floats, b: Floats) -> tuple[Floats, Floats]:
     return np.vstack([np.zeros_like(a), centres[:-1]]), squares
 
 
-def _project(block: Block, unit: Floats, centres: Floats, squares: Floats) -> tuple[Floats, Floats]:
-    """E[score · P_k] for each k, and E[P_K], which is 0 but for the error of the quadrature."""
-    offset = block.offset / unit[:, None]
-    older, newer, spare = np.zeros_like(offset), block.weight.copy(), np.empty_like(offset)
-    products = np.empty((TERMS, len(unit), 1, 1))
+def _project(
+    block: Block, unit: Floats, centres: Floats, squares: Floats
+) -> tuple[Floats, Floats, Floats]:
+    """The c_k, the norm of what they leave, and E[p_K], which is 0 but for the quadrature."""
+    offset, root = block.offset / unit[:, None], np.sqrt(block.weight)
+    norms = np.cumprod(np.sqrt(squares), axis=0)
+    basis, spare = np.empty((TERMS + 1, *offset.shape)), np.empty_like(offset)
+    basis[0] = root
     for k in range(TERMS):
-        np.subtract(offset, centres[k, :, None], out=spare)
-        spare *= newer
-        older *= squares[k - 1, :, None]
-        spare -= older
-        older, newer, spare = newer, spare, older
-        np.matmul(newer[:, None, :], block.score[:, :, None], out=products[k])
-    return products[..., 0, 0], np.abs(newer.sum(axis=1))
+        np.subtract(offset, centres[k, :, None], out=basis[k + 1])
+        basis[k + 1] *= basis[k]
+        if k:
+            basis[k + 1] -= np.multiply(basis[k - 1], squares[k - 1, :, None], out=spare)
+    by_rank, target = basis[1:].transpose(1, 0, 2), root * block.score
+    coefficients = (by_rank @ target[:, :, None])[..., 0].T / norms
+    target -= ((coefficients / norms).T[:, None, :] @ by_rank)[:, 0]
+    defect = np.abs(np.einsum("ij,ij->i", basis[-1], root)) / norms[-1]
+    return coefficients, np.sqrt(np.einsum("ij,ij->i", target, target)), defect
