@@ -28,15 +28,17 @@ def log_tail_ratio(slope: Floats, bend: Callable[[Floats], Floats]) -> Floats:
     an exponential times a gentle factor, which Gauss-Laguerre integrates well.
     """
     nodes, weights = _laguerre_rule()
-    integral: Floats = weights @ np.exp(-bend(nodes / -slope))
-    return np.log(integral / np.abs(slope))
+    ratio: Floats = weights @ np.exp(-bend(nodes / -slope)) / np.abs(slope)
+    return np.log(ratio)
 
 
 def stirling_remainder(a: Any) -> Floats:
     """ln Γ(a) - (a ln a - a), without the cancellation that a large `a` would bring."""
     r = 1 / (a * a)
     series = (1 / 12 - r * (1 / 360 - r * (1 / 1260 - r / 1680))) / a
-    return np.where(a < 30, gammaln(a) - a * np.log(a) + a, series + 0.5 * np.log(2 * math.pi / a))
+    direct: Floats = gammaln(a) - a * np.log(a) + a
+    large: Floats = series + 0.5 * np.log(2 * math.pi / a)
+    return np.where(np.asarray(a < 30), direct, large)
 
 
 def newton(step: Callable[[Floats], Floats], start: Floats) -> Floats:

@@ -8,7 +8,7 @@ from nextfail.registry import Attraction, Shape
 
 
 class Gamma(BuiltIn):
-    """Gamma: the time until `shape` shocks have arrived."""
+    """Gamma: the time until several shocks have arrived."""
 
     name = "gamma"
     shapes = {"shape": Shape()}

@@ -44,8 +44,8 @@ class Logistic(BuiltIn):
 
     @formula
     def logpdf(self, z: Floats) -> Floats:
-        left: Floats = -np.abs(z)
-        return left - 2 * np.log1p(np.exp(left))
+        left = -np.abs(z)
+        return np.asarray(left - 2 * np.log1p(np.exp(left)))
 
     def support(self) -> tuple[float, float]:
         return REAL_LINE

@@ -26,8 +26,9 @@ class XLindley(HazardLaw):
 
     @formula
     def logsf(self, z: Floats) -> Floats:
-        x: Floats = self.psi * np.maximum(z, 0)
-        return np.log1p(np.minimum(x, LARGEST) / (1 + self.psi) ** 2) - x
+        x = self.psi * np.maximum(z, 0)
+        logsf: Floats = np.log1p(np.minimum(x, LARGEST) / (1 + self.psi) ** 2) - x
+        return logsf
 
     @formula
     def ilogsf(self, logq: Floats) -> Floats:
@@ -45,7 +46,8 @@ class XLindley(HazardLaw):
             y = c * x
             excess, rate = x - np.log1p(y) - hazard, slope + y
             x = x - excess * (1 + y) / (rate - excess * (0.5 * c * c) / rate)
-        return np.fmax(x, hazard) / self.psi  # fmax, as an infinite H leaves NaN
+        z: Floats = np.fmax(x, hazard) / self.psi  # fmax, as an infinite H leaves NaN
+        return z
 
     @formula
     def logpdf(self, z: Floats) -> Floats:

@@ -115,6 +115,13 @@ class Registry:
             return f"{cause}; did you mean {guess}?"
         return f"{cause}; choose from {', '.join(self.families)}, or scipy.NAME."
 
+    def _problem_of(self, name: str) -> str | None:
+        """If no family has this name but a broken plugin does, what is wrong with that plugin."""
+        if self._get(name.lower()) is not None:
+            return None
+        problems = self._catalogue.problems
+        return next((text for text in problems if problems[text].lower() == name.lower()), None)
+
     def _twin(self, family: type[Family]) -> type[Family] | None:
         if family.twin is None:
             return None

@@ -12,6 +12,7 @@ import numpy as np
 from nextfail.errors import InputError
 from nextfail.orderstats import Floats
 from nextfail.registry.family import Family, Shape, format_spec
+from nextfail.registry.scipy_tails import checked_inverse
 from nextfail.registry.spec import closest, quote
 
 PREFIX = "scipy."
@@ -73,8 +74,21 @@ def _delegate(ours: str, theirs: str) -> Callable[[SciPyFamily, Floats], Floats]
     return method
 
 
+def _guard(inverse: Any, log_tail: Any, upper: bool) -> Callable[[SciPyFamily, Floats], Floats]:
+    def method(self: SciPyFamily, values: Floats) -> Floats:
+        solve, check = functools.partial(inverse, self), functools.partial(log_tail, self)
+        with np.errstate(all="ignore"):
+            return checked_inverse(solve, check, upper, np.asarray(values))
+
+    return method
+
+
 def _build(recipe: Any, name: str, methods: Mapping[str, str], **attributes: Any) -> type[Family]:
     attributes |= {ours: _delegate(ours, theirs) for ours, theirs in methods.items()}
+    for inverse, log_tail in (("quantile", "logcdf"), ("isf", "logsf")):
+        if inverse in methods and log_tail in methods:
+            upper = inverse == "isf"
+            attributes[inverse] = _guard(attributes[inverse], attributes[log_tail], upper)
     attributes |= {"name": PREFIX + name, "recipe": recipe, "__doc__": f"SciPy's {name}."}
     return cast("type[Family]", _Adapter("SciPyLaw", (SciPyFamily,), attributes))
 

@@ -1,5 +1,8 @@
 """`nextfail check-plugin`: the conformance kit."""
 
+import sys
+from contextlib import redirect_stdout
+
 import click
 
 from nextfail.cli.options import format_option
@@ -18,7 +21,8 @@ def command(ctx: click.Context, name: str, output_format: str) -> None:
     NAME is a family, such as lindley, or one law of it, such as lindley:theta=2. The exit code
     is 1 if a check fails.
     """
-    report = check_plugin(name)
+    with redirect_stdout(sys.stderr):  # what a plugin prints would spoil the JSON
+        report = check_plugin(name)
     show_page(_page(report), report, output_format)
     ctx.exit(0 if report.passed else 1)
 

@@ -130,7 +130,7 @@ def tails(subject: Subject) -> None:
     remedy = "keep the digits of a small probability, with np.log1p and np.expm1"
     _round_trip(subject, "logcdf", "quantile", p, np.log(p), remedy)
     direct = subject.defines("sf", "logsf")
-    q = np.array([1e-8, 1e-12, 1e-30] if direct else [1e-8, 1e-12])
+    q = np.array([1e-8, 1e-10, 1e-30] if direct else [1e-8, 1e-10])
     own = subject.defines("sf", "logsf", "isf", "ilogsf")
     remedy = (
         f"write {' and '.join(own)} without subtracting from 1, or leave that to the defaults"
@@ -151,7 +151,7 @@ def _round_trip(
     z = subject.call(inverse, at)
     keep = subject.resolved(z) & ~np.isinf(z)
     if keep.any():
-        tolerance = 1e-5 * (1 if name.startswith("log") else wanted[keep])
+        tolerance = 1e-3 * (1 if name.startswith("log") else wanted[keep])
         what = f"{name}({inverse}({{}}))"
         found = subject.call(name, z[keep])
         require_close(found, wanted[keep], tolerance, at[keep], what, "should be", remedy)

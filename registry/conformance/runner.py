@@ -12,6 +12,7 @@ from nextfail.registry.conformance.report import CheckResult, ConformanceReport
 from nextfail.registry.conformance.subject import Fault, NotApplicable, Subject, example_laws
 from nextfail.registry.discovery import describe
 from nextfail.registry.registry import Registry
+from nextfail.registry.spec import split_spec
 
 Check = Callable[[Subject], None]
 
@@ -80,8 +81,11 @@ def parametrize_checks(*families: object, registry: Registry | None = None) -> A
 
 def _subjects(family: object, registry: Registry | None) -> tuple[str, list[Subject]]:
     """A wrong name is the caller's error; a class that cannot be used is a Fault."""
+    registry = registry or Registry()
+    if isinstance(family, str) and (problem := registry._problem_of(split_spec(family)[0])):
+        raise Fault(problem)
     try:
-        model = (registry or Registry()).model(family)
+        model = registry.model(family)
         return str(model), [Subject(law, model.twin) for law in example_laws(model)]
     except InputError:
         raise

@@ -76,6 +76,18 @@ def test_it_is_the_same_law_as_the_built_in_one():
     np.testing.assert_allclose(theirs.moments(10, ranks).cov, ours.moments(10, ranks).cov, 1e-8)
 
 
+@pytest.mark.parametrize(
+    ("spec", "mean", "variance"),
+    [
+        ("scipy.invgauss:mu=0.145", 0.145, 0.145**3),  # SciPy's quantiles fail beyond 1e-20
+        ("scipy.fisk:c=4", np.pi / 8**0.5, np.pi / 2 - np.pi**2 / 8),  # and here its logsf does
+    ],
+)
+def test_moments_survive_a_faulty_far_tail(spec, mean, variance):
+    table = model(spec).law().moments(5, np.arange(1, 6))
+    assert (table.mean.sum(), table.cov.sum()) == pytest.approx((5 * mean, 5 * variance), rel=1e-8)
+
+
 @pytest.mark.parametrize("spec", ["scipy.fatiguelife:c=0.5", "scipy.genpareto:c=-0.3"])
 def test_the_adapter_keeps_the_contract(spec):
     report = check_plugin(spec)
@@ -135,3 +147,23 @@ def test_a_random_variable_with_parameters_is_the_whole_law():
 def test_a_discrete_random_variable_is_refused():
     with pytest.raises(InputError, match="discrete"):
         model(stats.Binomial(n=5, p=0.5))
+
+
+@pytest.mark.parametrize(
+    ("ours", "theirs"),
+    [
+        ("weibull:shape=3", stats.weibull_min(c=3)),
+        ("lognormal:shape=3", stats.lognorm(s=3)),
+        ("loglogistic:shape=3", stats.fisk(c=3)),
+        ("exponential", stats.expon()),
+        ("gamma:shape=3", stats.gamma(a=3)),
+        ("normal", stats.norm()),
+        ("logistic", stats.logistic()),
+        ("gumbel-min", stats.gumbel_l()),
+        ("gumbel-max", stats.gumbel_r()),
+        ("pareto:shape=3", stats.pareto(b=3)),
+        ("beta:a=2,b=3", stats.beta(a=2, b=3)),
+    ],
+)
+def test_the_conversions_of_the_manual(ours, theirs):
+    np.testing.assert_allclose(model(ours).law().quantile(P), theirs.ppf(P), rtol=1e-12)
