@@ -29,7 +29,9 @@ from nextfail.orderstats import Floats, Ints
 _ROUGHNESS = 3e-3
 _FINEST = np.array([4, 3])
 _DEPTH = 19.0
-_VAGUER = 3.0
+# How much vaguer than a row E_k must be for the beta function to be the cheaper way. Rows are
+# nearly free where they are hinged, and need many quantiles where they are not.
+_VAGUER = {True: 3.0, False: 0.45}
 
 Terms = Callable[[Ints, Floats], tuple[Floats, Floats]]
 
@@ -68,7 +70,7 @@ class Posterior:
         """See `Forecaster.bind`."""
         distinct, which = np.unique(steps, return_inverse=True)
         _, by_hazard, by_row, _ = self._sensitivity(steps)
-        by_beta = by_hazard > _VAGUER * by_row
+        by_beta = by_hazard > _VAGUER[self._hinged] * by_row
         extra = _extra_depth(sizes.min())
         levels = np.zeros((len(steps), 2), dtype=np.int64)
         sums: dict[tuple[int, ...], Terms] = {}

@@ -27,8 +27,8 @@ class BareWeibull(nf.Family):
     """A shape, no twin and no broadcasting: the least that a plugin with a shape can be."""
 
     name = "bare-weibull"
-    shapes = {"k": nf.Shape(plausible=(0.05, 200))}  # noqa: RUF012
-    fixed = {"loc": 0}  # noqa: RUF012
+    shapes = {"k": nf.Shape(plausible=(0.05, 200))}
+    fixed = {"loc": 0}
 
     def cdf(self, z):
         return -np.expm1(-(np.maximum(z, 0) ** float(self.k)))
