@@ -14,7 +14,7 @@ Function = Callable[[Floats], Floats]
 # Below these, a tail probability found by subtraction, or directly, gives way to the fitted tail.
 _NOISY = 2.0**-17
 _UNDERFLOWING = 2.0**-960
-_LAST_Q = 2.0**-53
+_ULP = 2.0**-53
 _SIGN = np.int64(-(2**63))
 
 
@@ -67,6 +67,14 @@ class Fallbacks:
             return np.full(self.shape, _UNDERFLOWING)
         back = self.law.cdf(np.atleast_1d(self._quantile_at(1e-20))).reshape(self.shape)
         return np.where(np.abs(back * 1e20 - 1) < 1e-6, _UNDERFLOWING, _NOISY)
+
+    @_Once
+    def _last_q(self) -> float:
+        """The least 1 - p to ask of the quantile: one like ndtri((1 + p) / 2) rounds p up to 1."""
+        for q in (_ULP, 2.0**-46):
+            if np.all(np.isfinite(self._quantile_at(1 - q))):
+                return q
+        return 2.0**-38
 
     @_Once
     def _upper_floor(self) -> float:
@@ -211,7 +219,7 @@ class Fallbacks:
 
     def ilogsf(self, logq: Floats) -> Floats:
         logq = np.asarray(np.minimum(logq, np.zeros(self.shape)))
-        p = np.minimum(-np.expm1(logq), 1 - _LAST_Q)
+        p = np.minimum(-np.expm1(logq), 1 - self._last_q)
         z = np.array(self.law.quantile(p), dtype=float)
         floor, reached = _NOISY, np.log1p(-p)
         if "isf" in self.given:
@@ -228,15 +236,15 @@ class Fallbacks:
             return error
         if "isf" not in self.given:
             error = np.where(logq < np.log(_NOISY), self._bridging_error(logq), error)
-        last = np.log(_UNDERFLOWING if "isf" in self.given else _LAST_Q)
+        last = np.log(_UNDERFLOWING if "isf" in self.given else self._last_q)
         if np.any(logq < last):
-            error = np.where(logq < last, self._extrapolation_error(logq, last), error)
+            error = error + np.where(logq < last, self._extrapolation_error(logq, last), 0)
         return error
 
     def _bridging_error(self, logq: Floats) -> Floats:
         """What the fitted tail fails to explain of the quantile's rise over the nearest floats."""
-        p = np.clip(-np.expm1(logq), 0.5, 1 - 2 * _LAST_Q)
-        before, after, tail = p - _LAST_Q, p + _LAST_Q, self._upper
+        p = np.clip(-np.expm1(logq), 0.5, 1 - self._last_q - _ULP)
+        before, after, tail = p - _ULP, p + _ULP, self._upper
         explained = tail.value(-np.log1p(-after)) - tail.value(-np.log1p(-before))
         rise = self.law.quantile(after) - self.law.quantile(before)
         error: Floats = np.abs(rise - np.where(tail.valid, explained, 0))

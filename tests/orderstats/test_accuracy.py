@@ -137,8 +137,12 @@ def test_sums_are_those_of_the_unordered_sample(exact, spec, n):
 
 @pytest.mark.parametrize(
     "quantile",
-    [lambda p: -np.log(1 - p), lambda p: np.round(-np.log1p(-p), 10)],
-    ids=["cancelling", "rounded"],
+    [
+        lambda p: -np.log(1 - p),
+        lambda p: np.round(-np.log1p(-p), 10),
+        lambda p: -np.log(2 - (1 + p)),
+    ],
+    ids=["cancelling", "rounded", "infinite before 1"],
 )
 @pytest.mark.parametrize(("n", "ranks"), [(30, range(1, 31)), (1000, range(1, 11))])
 def test_the_estimate_owns_up_to_a_noisy_quantile(exact, quantile, n, ranks):
