@@ -29,6 +29,9 @@ _RANDOM_VARIABLE = {
     "logpdf": "logpdf",
 }
 
+# Narrower than the default: many laws degenerate at huge shapes, and SciPy's formulas too.
+_PLAUSIBLE = (0.01, 1e3)
+
 Adapted = tuple[type[Family], dict[str, Any]]
 
 
@@ -78,7 +81,7 @@ def _guard(inverse: Any, log_tail: Any, upper: bool) -> Callable[[SciPyFamily, F
     def method(self: SciPyFamily, values: Floats) -> Floats:
         solve, check = functools.partial(inverse, self), functools.partial(log_tail, self)
         with np.errstate(all="ignore"):
-            return checked_inverse(solve, check, upper, np.asarray(values))
+            return checked_inverse(solve, check, self.support(), upper, np.asarray(values))
 
     return method
 
@@ -146,7 +149,7 @@ def _shapes(distribution: Any) -> dict[str, Shape]:
 
     # With no check of its own, a distribution takes positive shapes.
     unchecked = type(distribution)._argcheck is rv_continuous._argcheck
-    unknown = Shape() if unchecked else Shape(-math.inf, math.inf)
+    unknown = Shape(plausible=_PLAUSIBLE) if unchecked else Shape(-math.inf, math.inf)
     info = _shape_info(distribution)
     names = _shape_names(distribution)
     return {name: _open_domain(*info[name].domain) if name in info else unknown for name in names}
@@ -154,7 +157,9 @@ def _shapes(distribution: Any) -> dict[str, Shape]:
 
 def _open_domain(least: float, greatest: float) -> Shape:
     """SciPy records the least and the greatest valid float."""
-    return Shape(math.nextafter(least, -math.inf), math.nextafter(greatest, math.inf))
+    low, high = math.nextafter(least, -math.inf), math.nextafter(greatest, math.inf)
+    positive = -1e-300 < low <= 0 and high == math.inf
+    return Shape(low, high, _PLAUSIBLE if positive else None)
 
 
 def _complete_law(source: Any, name: str, fixed: dict[str, float]) -> type[Family]:

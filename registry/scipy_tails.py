@@ -1,7 +1,9 @@
-"""Guards SciPy's quantile functions far out, where some go astray: invgauss's beyond 1e-20."""
+"""Guards SciPy's quantile functions where they go astray, as invgauss's does beyond 1e-20."""
 
 import warnings
 from collections.abc import Callable
+from contextlib import nullcontext
+from typing import Any
 
 import numpy as np
 
@@ -14,26 +16,36 @@ _AGREEMENT = 1e-6
 Function = Callable[[Floats], Floats]
 
 
-def checked_inverse(inverse: Function, log_tail: Function, upper: bool, tail: Floats) -> Floats:
-    """`inverse(tail)`, solved afresh where `log_tail` disagrees with it and can do better.
+def checked_inverse(
+    inverse: Function, log_tail: Function, support: tuple[Any, Any], upper: bool, tail: Floats
+) -> Floats:
+    """`inverse(tail)`, solved afresh where it fails, or `log_tail` disagrees and can do better.
 
-    Either function may be the faulty one, so the new root must itself pass the same test.
+    Either function may be the faulty one, so a new root must itself pass the same test.
     """
     far = (tail > 0) & (tail < FAR)
+    try:
+        # SciPy warns of the values that are replaced below. The filters are shared between
+        # threads, so they are touched only when there may be such values.
+        quiet = warnings.catch_warnings(action="ignore", category=RuntimeWarning)
+        with quiet if far.any() else nullcontext():
+            z = inverse(tail)
+    except OverflowError:
+        return _solve(log_tail, support, upper, np.log(tail) + np.zeros_like(log_tail(tail)))
     if not far.any():
-        return inverse(tail)
-    with warnings.catch_warnings():  # SciPy's complaints are about the values replaced below
-        warnings.simplefilter("ignore", RuntimeWarning)
-        z = inverse(tail)
+        return z
     target = np.log(tail) + np.zeros_like(z)
     astray = far & ~(np.abs(log_tail(z) - target) < _AGREEMENT)
     if not astray.any():
         return z
-    sign = 1 if upper else -1
-
-    def falling(z: Floats) -> Floats:
-        return sign * np.nan_to_num(log_tail(z), nan=-np.inf)
-
-    ends = inverse(np.array(0.5)), inverse(np.array(0.0))
-    root = _bisect(falling, sign * target, *ends[::sign])
+    root = _solve(log_tail, support, upper, target)
     return np.where(astray & (np.abs(log_tail(root) - target) < _AGREEMENT), root, z)
+
+
+def _solve(log_tail: Function, support: tuple[Any, Any], upper: bool, target: Floats) -> Floats:
+    sign = 1 if upper else -1
+    root = _bisect(
+        lambda z: sign * np.nan_to_num(log_tail(z), nan=-np.inf), sign * target, *support
+    )
+    inner, outer = support[::sign]
+    return np.where(target == 0, inner, np.where(target == -np.inf, outer, root))

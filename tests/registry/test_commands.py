@@ -79,6 +79,9 @@ def test_the_example_passes_its_own_tests(install_plugin, tmp_path):
     project = tomllib.loads((EXAMPLE / "pyproject.toml").read_text())["project"]
     assert project["entry-points"] == {"nextfail": {"lindley": install_plugin("lindley", LINDLEY)}}
     command = [sys.executable, "-m", "pytest", "-W", "error", "-p", "no:cacheprovider", EXAMPLE]
-    environment = os.environ | {"PYTHONPATH": str(tmp_path), "PYTHONDONTWRITEBYTECODE": "1"}
+    environment = os.environ | {
+        "PYTHONPATH": os.pathsep.join(sys.path),
+        "PYTHONDONTWRITEBYTECODE": "1",
+    }
     run = subprocess.run(command, capture_output=True, text=True, env=environment, cwd=tmp_path)
     assert run.returncode == pytest.ExitCode.OK, run.stdout

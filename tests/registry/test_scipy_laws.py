@@ -167,3 +167,17 @@ def test_a_discrete_random_variable_is_refused():
 )
 def test_the_conversions_of_the_manual(ours, theirs):
     np.testing.assert_allclose(model(ours).law().quantile(P), theirs.ppf(P), rtol=1e-12)
+
+
+class Fragile(type(stats.expon)):
+    def _ppf(self, p):
+        raise OverflowError("as Boost does for some shapes of invgauss")
+
+    def _logcdf(self, x):
+        return np.log(-np.expm1(-x))
+
+
+def test_a_quantile_that_overflows_is_solved_from_the_cdf():
+    p = np.array([0, 1e-200, 0.3, 0.999, 1])
+    found = model(Fragile(a=0, name="fragile")).law().quantile(p)
+    np.testing.assert_allclose(found, stats.expon.ppf(p), rtol=1e-12)
