@@ -14,8 +14,8 @@ from nextfail.data.ranks import as_ranks
 from nextfail.data.roles import Roles
 from nextfail.data.sample import Sample
 from nextfail.data.status import read_status
-from nextfail.data.table import Table
-from nextfail.data.vocabulary import is_total, keyword
+from nextfail.data.table import Column, Table
+from nextfail.data.vocabulary import FAILURE_WORDS, is_total, keyword
 from nextfail.errors import InputError
 from nextfail.orderstats import Floats, Ints
 
@@ -93,6 +93,8 @@ def read_records(table: Table, roles: Roles, options: ReadOptions) -> Records:
     if roles.count is not None:
         # In a life table, a row may hold withdrawals alone.
         counts = read_counts(table, roles.count, has_time & (removed is None or removed == 0))
+        if roles.suspension and not roles.suspension_count:
+            counts, suspended = _shared_counts(table, roles.count, counts, has_time, suspended > 0)
     unplaced = ~has_time & ((counts > 0) | (removed is not None and removed > 0))
     if unplaced.any():
         raise not_a_number(table, roles.time, int(np.argmax(unplaced)))
@@ -131,6 +133,19 @@ def _second_column(table: Table, roles: Roles, failures: Numbers) -> tuple[Float
         if bad.any():
             raise table.error(int(np.argmax(bad)), column, what)
     return times, counts
+
+
+def _shared_counts(
+    table: Table, column: Column, counts: Ints, fails: NDArray[np.bool_], stops: NDArray[np.bool_]
+) -> tuple[Ints, Ints]:
+    """One column of counts beside two of times belongs to whichever time a row has."""
+    if column.words & FAILURE_WORDS:
+        return counts, stops.astype(np.int64)
+    unclear = fails & stops & (counts != 1)
+    if unclear.any():
+        what = "which may count the failures or the suspensions"
+        raise table.error(int(np.argmax(unclear)), column, what, "give each a row of its own")
+    return counts * fails, read_counts(table, column, stops) * stops
 
 
 def _failures(

@@ -257,6 +257,8 @@ def _note_unused(pool: _Pool, table: Table) -> None:
     def may_matter(column: Column) -> bool:
         if _is_index(column, table) or _is_row_number(column):
             return False
+        if not column.head and column.words & known.COUNT_WORDS:
+            return "count" not in pool.taken
         says_state = column.words & (known.STATUS_WORDS | known.SUSPENSION_WORDS | {"failed"})
         if says_state and (column.is_numeric or not column.head):
             return "status" not in pool.taken

@@ -89,6 +89,7 @@ def test_a_column_of_times_reads_without_remark(read, text):
         "Failure times;Suspension times\n32;\n35,4;\n36,2;\n;40\n;40\n",
         "failures,number of failures,right censored,number of right censored\n"
         "32,1,40,2\n35.4,1\n36.2,1\n",
+        "failures,suspensions,count\n32,,1\n35.4,,1\n36.2,,1\n,40,2\n",
         "hours,failures,suspensions\n32,1,\n35.4,1,0\n36.2,1,0\n40,,2\n",
         'hours,status,remark\n32,F,"burnt\nout"\n35.4,F,\n36.2,F,\n40,S,\n40,S,\n',
     ],
@@ -114,6 +115,7 @@ def test_failures_and_suspensions_read_without_remark(read, units, text):
         ("time,result\n32,OK\n35.4,NOK\n36.2,NOK\n", "--status-column"),
         ("time,x\n32,\n35.4,*\n36.2,\n", "--status-column"),
         ("hours,failures,survivors\n32,1,9\n35.4,1,8\n36.2,1,7\n", "column 'survivors'"),
+        ("time,count\n32,\n35.4,\n36.2,\n", "column 'count'"),
         ("time,r\n32,0\n35.4,3\n36.2,2\n", "--removed-column"),
         ('time,remark\n32,"5 inch\n33,pipe"\n35.4,\n36.2,\n', "Lines 2 to 3"),
     ],
@@ -187,6 +189,7 @@ def test_an_unclear_file_names_the_option_that_settles_it(read, refusal, text, s
         ("time,unit\n10,h\n20,min\n", "one unit"),
         ("date,failures\n2024-01-02,5\n2024-01-09,7\n", "date"),
         ("time\n32 # first\n35\n", "Line 2"),
+        ("failures,suspensions,count\n32,40,5\n", "row of its own"),
         ("hours\n-\n32\n", "Line 2 has '-'"),
         ("hours,status\nca. 30,F\n32,F\n", "Line 2 has 'ca. 30'"),
         ("n/a,Failure\n32,Failure\n", "Line 1 has 'n/a'"),
