@@ -147,9 +147,9 @@ def _run(
     waiting: dict[int, dict[str, Score]] = {}
     added = 0
 
-    def keep(index: int, scores: dict[str, Score]) -> None:
+    def keep(finished: dict[int, dict[str, Score]]) -> None:
         nonlocal added
-        waiting[index] = scores
+        waiting.update(finished)
         while added in waiting:
             for name, score in waiting.pop(added).items():
                 totals[name] += score
@@ -192,12 +192,12 @@ def _warnings(name: str, study: Study, score: Score, result: Performance) -> Ite
             f"tests, which its figures leave out; in the first, {_continued(score.reason)}"
         )
     # A lower bound alone is meant to leave the future open.
-    if result.unbounded is not None and result.unbounded.any():
-        if study.methods[name].side != "lower":
-            yield (
-                f"{name} gave intervals with no end at {_ranks(study.ranks[result.unbounded > 0])}"
-                "; they count towards its coverage, but not towards its mean width."
-            )
+    open_ended = study.methods[name].side == "lower"
+    if result.unbounded is not None and result.unbounded.any() and not open_ended:
+        yield (
+            f"{name} gave intervals with no end at {_ranks(study.ranks[result.unbounded > 0])}; "
+            "they count towards its coverage, but not towards its mean width."
+        )
     for key, label in (("mspe", "MSPE"), ("width", "mean width")):
         if average := score.by_rank.get(key):
             ruled = (average.count >= _ENOUGH_TO_JUDGE) & (average.largest >= average.total / 2)
