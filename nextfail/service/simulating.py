@@ -88,6 +88,8 @@ def simulate(
     """Run `tests` tests, and sum up each method."""
     tests = as_whole_number(tests, "tests", least=2, most=MAX_TESTS)
     store_warnings = _prepare_table(study)
+    # A method that cannot suit the design is refused here, before any worker is troubled.
+    trials.run(trials.Task(study, tuple(study.methods), range(1)))
     scores = _run(study, tests, executor, progress)
     if all(score.failed == tests for score in scores.values()):
         reason = next(iter(scores.values())).reason
