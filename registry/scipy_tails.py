@@ -2,7 +2,6 @@
 
 import warnings
 from collections.abc import Callable
-from contextlib import nullcontext
 from typing import Any
 
 import numpy as np
@@ -10,7 +9,6 @@ import numpy as np
 from nextfail.orderstats import Floats
 from nextfail.registry.fallbacks import _bisect
 
-FAR = 1e-15
 _AGREEMENT = 1e-6
 
 Function = Callable[[Floats], Floats]
@@ -23,19 +21,15 @@ def checked_inverse(
 
     Either function may be the faulty one, so a new root must itself pass the same test.
     """
-    far = (tail > 0) & (tail < FAR)
     try:
-        # SciPy warns of the values that are replaced below. The filters are shared between
-        # threads, so they are touched only when there may be such values.
-        quiet = warnings.catch_warnings(action="ignore", category=RuntimeWarning)
-        with quiet if far.any() else nullcontext():
+        # Filters are shared between threads, so this one hides nothing but what is mended below.
+        with warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "Error in function boost::math::quantile")
             z = inverse(tail)
     except OverflowError:
         return _solve(log_tail, support, upper, np.log(tail) + np.zeros_like(log_tail(tail)))
-    if not far.any():
-        return z
     target = np.log(tail) + np.zeros_like(z)
-    astray = far & ~(np.abs(log_tail(z) - target) < _AGREEMENT)
+    astray = (tail > 0) & (tail < 1) & ~(np.abs(log_tail(z) - target) < _AGREEMENT)
     if not astray.any():
         return z
     root = _solve(log_tail, support, upper, target)
