@@ -3,7 +3,7 @@
 Both are integrals over the cumulative hazard, on the standard scale. `n` is None for a limit law.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -28,15 +28,16 @@ def mean_duration(law: Family, n: int | None, r: int) -> float | None:
         centre = z[len(z) // 2]
         return np.where(weights > 0, weights * (z - centre) / weights.sum(), np.nan), centre
 
-    last = np.inf
+    change = mean = np.inf
     for size in _SIZES:
         values, centre = terms(*_nodes(n, r, size, _REACH_OF_QUANTILES))
         values = values[np.isfinite(values)]
-        mean, bulk = float(centre + values.sum()), np.abs(values).sum()
-        if abs(mean - last) <= 1e-9 * bulk + 1e-14 * abs(mean):
+        last, mean = mean, float(centre + values.sum())
+        change = abs(mean - last) / (np.abs(values).sum() + 1e-5 * abs(mean))
+        if change < 1e-9:
             break
-        last = mean
-    return mean if _dies_away(np.abs(values), 1e-8) else None
+    # Where the quantile function all but jumps, the rule settles slowly.
+    return mean if change < 1e-3 and _dies_away(np.abs(values), 1e-8) else None
 
 
 def large_sample_errors(law: Family, n: int | None, r: int, free: Sequence[str]) -> Floats | None:
@@ -129,13 +130,11 @@ def _log_hazard_rate(law: Family, z: Floats) -> Floats:
 def _shape_step(law: Family, key: str) -> float:
     value, domain = law.shape_values[key], law.shapes[key]
     room = min(value - domain.low, domain.high - value)
-    # A shape may sit on a closed end of its domain, where only a step of 0 keeps within it.
     return _STEP * (room if np.isfinite(room) else max(abs(value), 1.0))
 
 
 def _nudged(law: Family, key: str, step: float) -> Family:
-    make: Callable[..., Family] = type(law)
-    return make(**law.shape_values | {key: law.shape_values[key] + step})
+    return type(law)(**law.shape_values | {key: law.shape_values[key] + step})
 
 
 def _dies_away(terms: Floats, share: float) -> bool:

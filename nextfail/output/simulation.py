@@ -14,7 +14,6 @@ _READING = (
     "The bias is the prediction less the failure time, and the MSPE is the mean of its square. "
     "Each ± is one standard error."
 )
-_FINEST = 1e-8
 _ESTIMATE = tuple(each.name for each in fields(Estimate))
 
 
@@ -111,7 +110,7 @@ def _plus_or_minus(value: float, error: float) -> str:
     if not (math.isfinite(value) and 0 < error < math.inf):
         return significant(value)
     place = math.floor(math.log10(error)) - 1
-    if error >= _FINEST and max(abs(value), error) < 1 / _FINEST:
+    if 1e-6 <= error < 1e7 and abs(value) < 1e15:
         decimals = max(0, -place)
         return f"{value:z.{decimals}f} ± {error:.{decimals}f}"
     digits = math.floor(math.log10(abs(value) or error)) - place

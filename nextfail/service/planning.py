@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -12,7 +12,7 @@ from nextfail.inference.axis import Frame
 from nextfail.inference.conditional import marginal_bounds
 from nextfail.inference.sides import tail_probabilities
 from nextfail.inference.stopping import irregular, large_sample_errors, mean_duration
-from nextfail.registry import Model, Registry
+from nextfail.registry import Family, Model, Registry
 from nextfail.results import Plan, PlannedTest
 from nextfail.service import cautions
 from nextfail.service.analysis import NO_RANKS
@@ -21,6 +21,10 @@ from nextfail.service.tables import DENSE_RANKS, TableSource
 from nextfail.service.truth import Truth
 
 MAX_DESIGNS = 1_000
+
+Sources = dict[str, tuple[str, float]]
+"""For each unknown on the working axis: the model's parameter that it stands for, and the factor
+that turns its standard error into that parameter's relative one."""
 
 
 class _Precision(NamedTuple):
@@ -40,8 +44,8 @@ def plan(
     # The longest test of each n comes first, as its table of moments holds the others'.
     for units, failures in reversed(_checked_pairs(truth, n, r)):
         size = truth.units(units)
-        times = truth.time(marginal_bounds(truth.law, np.array([failures]), size, p))
-        lower, upper, median = times[:, 0].tolist()
+        z = marginal_bounds(truth.law, np.array([failures]), cast("int", size), p)
+        lower, upper, median = truth.time(z[:, 0]).tolist()
         mean = mean_duration(truth.law, size, failures)
         precision = _precision(truth, model, size, failures, tables)
         notes.append(precision.warnings)
@@ -115,34 +119,46 @@ def _precision(
     # The covariances do not depend on the times, so any above loc will do to make the frame.
     later = truth.params["loc"] + 1 + abs(truth.params["loc"])
     frame = Frame.of(model, later, later)
+    sources = _sources(frame, truth)
     if not frame.free_shapes and r <= DENSE_RANKS:
         with suppress(FitError, MomentError):
-            return _from_blues(truth, Design(frame, n, np.arange(1, r + 1), NO_RANKS, tables))
-    return _from_information(truth, model, n, r)
+            design = Design(frame, n, np.arange(1, r + 1), NO_RANKS, tables)
+            loc, scale = np.sqrt(np.diag(design.theory.parameters.mse)).tolist()
+            errors = _relative(sources, {"loc": loc, "scale": scale})
+            return _Precision(errors, "blue", design.warnings)
+    return _from_information(frame.law(truth.params), model, sources, n, r)
 
 
-def _from_blues(truth: Truth, design: Design) -> _Precision:
-    """√V1 and √V2. On log times the location is ln(scale), and the scale a power of the shape."""
-    model, twin = design.frame.model, design.frame.model.family.twin
-    loc, scale = np.sqrt(np.diag(design.theory.parameters.mse)).tolist()
-    errors = {"loc": loc, "scale": scale}
-    if design.frame.log_scale and twin is not None:
-        shape = model.free_shapes[0]
-        errors = {"scale": loc * truth.params[shape] ** twin.power, shape: scale / abs(twin.power)}
-    return _Precision(errors, "blue", design.warnings)
+def _sources(frame: Frame, truth: Truth) -> Sources:
+    model, twin = frame.model, frame.model.family.twin
+    if not frame.log_scale or twin is None:
+        # A shape of 0 has no size for its error to be a share of.
+        sizes = {key: abs(value) or 1.0 for key, value in truth.law.shape_values.items()}
+        return {key: (key, 1 / sizes.get(key, 1.0)) for key in model.free}
+    # On log times the location is ln(scale), and the scale is a power of the shape.
+    shape = model.free_shapes[0]
+    sources = {"scale": (shape, 1 / abs(twin.power))}
+    if frame.loc_free:
+        sources["loc"] = "scale", truth.params[shape] ** twin.power
+    return sources
 
 
-def _from_information(truth: Truth, model: Model, n: int | None, r: int) -> _Precision:
-    law, notes = truth.law, []
-    sharp = irregular(law, model.free)
-    free = [key for key in model.free if key not in sharp]
-    if len(sharp) == 1:
-        notes.append(
-            f"{sharp[0]} sets the threshold of {model} and has no large-sample standard error, "
-            "so the Fisher information takes it as known; use simulate for the whole picture."
-        )
-        if not free:
-            return _Precision({}, warnings=tuple(notes))
+def _relative(sources: Sources, errors: dict[str, float]) -> dict[str, float]:
+    return {name: factor * errors[key] for key, (name, factor) in sources.items() if key in errors}
+
+
+def _from_information(
+    law: Family, model: Model, sources: Sources, n: int | None, r: int
+) -> _Precision:
+    sharp = irregular(law, list(sources))
+    free = [key for key in sources if key not in sharp]
+    notes = tuple(
+        f"{sources[key][0]} sets the threshold of {model} and has no Fisher information, so the "
+        "other errors on that basis take it as known, and can be too small; simulate measures them."
+        for key in sharp
+    )
+    if len(sharp) == 1 and not free:
+        return _Precision({}, warnings=notes)
     found = large_sample_errors(law, n, r, free) if len(sharp) < 2 else None
     if found is None:
         note = (
@@ -150,11 +166,8 @@ def _from_information(truth: Truth, model: Model, n: int | None, r: int) -> _Pre
             "infinite or cannot tell the parameters apart; fix a parameter, or use simulate."
         )
         return _Precision({}, warnings=(note,))
-    # A shape of 0 has no size for its error to be a share of.
-    sizes = [abs(law.shape_values.get(key, 1.0)) or 1.0 for key in free]
-    return _Precision(
-        dict(zip(free, (found / sizes).tolist(), strict=True)), "fisher", tuple(notes)
-    )
+    errors = dict(zip(free, found.tolist(), strict=True))
+    return _Precision(_relative(sources, errors), "fisher", notes)
 
 
 def _duration_warnings(truth: Truth, designs: list[PlannedTest]) -> Iterator[str]:

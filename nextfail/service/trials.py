@@ -190,9 +190,9 @@ def _score(study: Study, answer: Forecast | ForecastBatch, seen: Floats, future:
     values = {"actual": future, "predicted": predicted, "bias": errors, "mspe": errors**2}
     by_rank = {key: Average.of(table) for key, table in values.items()}
     if lower is not None and upper is not None:
-        by_rank["coverage"] = Average.of(1.0 * ((lower <= future) & (future <= upper)))
+        by_rank["coverage"] = Average.of(((lower <= future) & (future <= upper)).astype(float))
         by_rank["width"] = Average.of(upper - lower, np.isfinite(upper - lower))
-        by_rank["below_elapsed"] = Average.of(1.0 * (lower < seen[:, -1:]))
+        by_rank["below_elapsed"] = Average.of((lower < seen[:, -1:]).astype(float))
     used = {"method": answer.method, "interval": answer.interval}
     by_parameter = {}
     if isinstance(study.family, Model) and study.family.free:

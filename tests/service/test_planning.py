@@ -60,6 +60,17 @@ def test_a_mean_that_does_not_exist_is_none(law, r):
     assert "too heavy" in plan.warnings[0]
 
 
+def test_the_mean_across_a_gap_between_components():
+    law = "gamma-mixture:weight=0.5,shape1=50,scale1=1,shape2=50,scale2=4"
+
+    def still_waiting(time):
+        failed = stats.gamma.cdf([time, time / 4], 50).mean()
+        return stats.binom.cdf(8, 20, failed)
+
+    mean = integrate.quad(still_waiting, 0, 400, points=[50, 100, 200])[0]
+    assert one(law, 20, 9, family=law).mean == pytest.approx(mean, rel=1e-4)
+
+
 def test_the_blues_of_the_two_parameter_exponential():
     n, r = 20, 9
     errors = one("exponential:loc=free,scale=3", n, r).relative_errors
@@ -78,6 +89,7 @@ def test_the_weibull_precision_is_that_of_simulated_estimates():
     ("law", "errors"),
     [
         ("normal:loc=50,scale=2", {"loc": 1, "scale": 0.5**0.5}),
+        ("lognormal:shape=70", {"scale": 70, "shape": 0.5**0.5}),
         ("lognormal:shape=0.7", {"scale": 0.7, "shape": 0.5**0.5}),
         (
             "weibull:shape=2",
@@ -141,12 +153,13 @@ def test_the_two_bases_agree_where_they_meet(law, n):
         ("xlindley:psi=1", "xlindley", ["loc"], "threshold"),
         ("weibull:shape=1.5", "weibull:loc=free", ["loc"], "threshold"),
         ("weibull:shape=4", "weibull:loc=free", [], None),
+        ("pareto:shape=3", "pareto", ["scale"], "threshold"),
         ("pareto:shape=3", "pareto:loc=free", ["shape", "loc", "scale"], "no standard errors"),
         ("beta:a=3,b=1", "beta:scale=free", ["a", "b", "scale"], "no standard errors"),
     ],
 )
 def test_a_parameter_without_information_gets_no_number(law, family, missing, words):
-    plan = SERVICE.plan(law, 50, 50, family=family)
+    plan = SERVICE.plan(law, 2000, 2000, family=family)
     assert [key for key, error in plan.designs[0].relative_errors.items() if not error] == missing
     assert words in plan.warnings[0] if words else not plan.warnings
 

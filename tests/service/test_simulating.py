@@ -186,7 +186,8 @@ def test_threads_and_processes_give_the_very_same_result():
 
 def test_a_dask_cluster_gives_the_very_same_result():
     distributed = pytest.importorskip("distributed")
-    settings = {"n_workers": 1, "threads_per_worker": 2, "dashboard_address": "127.0.0.1:0"}
+    settings = {"n_workers": 1, "threads_per_worker": 2, "dashboard_address": None}
+    settings["scheduler_kwargs"] = {"dashboard": False, "dashboard_address": "127.0.0.1:0"}
     with (
         distributed.LocalCluster(host="127.0.0.1", **settings) as cluster,
         distributed.Client(cluster) as client,
