@@ -3,7 +3,7 @@
     python benchmarks/coverage.py [exact] [calibrated] [counts] [--jobs N] [--quick]
 
 The exit status is 1 if any row is flagged. Every row has its own seed, so rows are independent,
-and of 120 exact ones about one run in four flags one by chance: rerun it with --only and --seed.
+and one run in four flags one of the 114 exact rows by chance: rerun it with --only and --seed.
 """
 
 import sys
