@@ -52,6 +52,8 @@ class _Program(click.Group):
             formatter.write_dl(list(_COMMANDS.items()))
 
     def main(self, *args: Any, **kwargs: Any) -> NoReturn:
+        if sys.stdout is None:  # closed by the caller, who may want only --plot
+            sys.stdout = io.StringIO()
         for stream in (sys.stdout, sys.stderr):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
@@ -70,6 +72,8 @@ class _Program(click.Group):
         except OSError as error:
             if error.errno != errno.ENOSPC:
                 raise
+            # What is still in the buffer would fail again as Python exits.
+            sys.stdout = io.StringIO()
             _refuse("The disk is full; free some space, or write the output elsewhere.")
         except (click.Abort, KeyboardInterrupt):
             status = _INTERRUPTED

@@ -23,7 +23,6 @@ _FIT_CAPTION = (
     "How well the {} law fits: the closer the failures lie to the line, the better it "
     "describes them."
 )
-_LONGEST_OPEN_TABLE = 30
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
 _STYLE = """
 body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 46rem;
@@ -38,11 +37,11 @@ figure { margin: 1.5rem 0; }
 img { width: 100%; }
 figcaption, footer { color: #555; font-size: .9rem; }
 footer { margin-top: 2.5rem; }
-.table { overflow-x: auto; margin: 1rem 0; }
+.table { width: fit-content; max-width: 100%; margin: 1rem 0; }
+@media screen { .table { overflow: auto; max-height: 38rem; } }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; white-space: nowrap; }
 th, td { padding: .2rem .8rem; border-bottom: 1px solid #e6e6e6; }
-th { border-bottom: 2px solid #999; }
-summary { cursor: pointer; color: #0b62a4; }
+th { border-bottom: 2px solid #999; position: sticky; top: 0; background: #fff; }
 dl { display: grid; grid-template-columns: max-content 1fr; gap: .4rem 1.2rem; }
 dt { font-weight: 600; }
 dd { margin: 0; }
@@ -67,7 +66,7 @@ def report(
     """
     from importlib.metadata import version
 
-    sections = results if isinstance(results, Mapping) and results else {"": results}
+    sections = (results or {"": []}) if isinstance(results, Mapping) else {"": results}
     body = [piece for name, section in sections.items() for piece in _section(str(name), section)]
     page = "\n".join(
         [
@@ -123,13 +122,8 @@ def _block(block: str | Facts | Table, said: set[tuple[str, str]]) -> str:
     if isinstance(block, Facts):
         block = Facts([fact for fact in block.items if fact not in said])
         said.update(block.items)
-    if not isinstance(block, Table):
-        return block_html(block)
-    table = f'<div class="table">{block_html(block)}</div>'
-    rows = len(block.columns[0].items())
-    if rows <= _LONGEST_OPEN_TABLE:
-        return table
-    return f"<details><summary>The table, of {rows:,} rows</summary>{table}</details>"
+    html = block_html(block)
+    return f'<div class="table">{html}</div>' if isinstance(block, Table) else html
 
 
 def _figure(result: pictures.Drawable, description: str, caption: str = "") -> str:

@@ -65,7 +65,9 @@ def _quality(fit: Fit) -> str:
             f"The failures have a correlation of {fit.correlation:.4f} with their expected places"
         )
         if fit.p_value is not None:
-            verdict = "speaks against" if fit.p_value < _POOR_FIT else "is no evidence against"
+            verdict = (
+                "speaks against" if fit.p_value < _POOR_FIT else "by itself is no evidence against"
+            )
             text += f", which {verdict} this family (simulated p-value {p_value_text(fit.p_value)})"
         sentences.append(f"{text}.")
     if fit.log_likelihood is not None:

@@ -24,6 +24,8 @@ def number_format(
     """
     grid = np.column_stack(np.broadcast_arrays(*(np.atleast_1d(c) for c in columns))).astype(float)
     grid[~np.isfinite(grid)] = np.nan
+    # Common decimals align a column, but give its large values digits that mean nothing.
+    most_decades = digits - 3
     # A row is a prediction and its bounds, whose distances deserve a second digit.
     digits = max(digits, _digits_to_part(grid.T, 1), _digits_to_part(grid, 2))
     digits = min(digits, _MOST_DIGITS)
@@ -32,7 +34,7 @@ def number_format(
     if not sizes.size:
         return lambda value: significant(value, digits)
     least, greatest = _exponent(sizes.min()), _exponent(sizes.max())
-    if least < -3 or greatest >= _MOST_DIGITS or greatest - least > 1:
+    if least < -3 or greatest >= _MOST_DIGITS or greatest - least > most_decades:
         return lambda value: significant(value, digits)
     decimals = max(0, digits - 1 - least)
     return lambda value: f"{value:z.{decimals}f}"

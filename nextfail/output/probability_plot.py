@@ -31,7 +31,7 @@ def draw(fit: Fit, ax: "Axes | None" = None) -> "Axes":
     tick_hazards: Floats
     if law.limit_law:
         # Its failures have no fraction of a sample: the k-th comes at a hazard of about k - 1/3.
-        times, hazards = fit.sample.failures, fit.sample.failure_ranks - 1 / 3
+        times, hazards = fit.sample.failures, fit.sample.failure_ranks.astype(float) - 1 / 3
         tick_hazards, labels = _FAILURE_NUMBERS - 1 / 3, [f"{k:,.0f}" for k in _FAILURE_NUMBERS]
     else:
         times, fractions = plotting_positions(fit.sample)

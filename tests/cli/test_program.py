@@ -76,6 +76,16 @@ def test_a_closed_pipe_ends_quietly():
         assert running.stderr.read() == b""
 
 
+@pytest.mark.skipif(not os.path.exists("/dev/full"), reason="needs a device that is always full")
+def test_a_full_disk_gets_one_sentence():
+    command = [sys.executable, "-E", "-m", "nextfail", "moments", "l3", "--upto", "2"]
+    with open("/dev/full", "w") as full:
+        result = subprocess.run(command, stdout=full, stderr=subprocess.PIPE, text=True)
+    assert result.returncode == 2
+    (sentence,) = result.stderr.splitlines()
+    assert "disk is full" in sentence
+
+
 def test_a_terminal_without_unicode_gets_the_forecast(tmp_path):
     (tmp_path / "a.csv").write_text("時間\n1\n2\n4\n", encoding="utf-8")
     environment = os.environ | {"PYTHONIOENCODING": "latin-1"}

@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+import nextfail as nf
 from nextfail.data import Sample
 from nextfail.output.wording import data_fact
 
@@ -73,6 +74,19 @@ def test_what_was_used(make_forecast, changes, said, unsaid):
     text = words(make_forecast(**changes))
     assert said in text
     assert unsaid not in text
+
+
+def test_a_batch_prints_its_medians():
+    batch = nf.predict_many([[1.0], [2.0], [9.0]], 2, "exponential")
+    # After one failure of two at x, the scale is estimated at 2x, and the BLUP is 3x.
+    assert "Forecasts for 3 samples" in words(batch)
+    assert " 2 6.000 " in words(batch)
+
+
+def test_a_pivot_table_prints_a_row_a_pivot():
+    table = nf.pivot_table("normal", 5, 3)
+    row = " ".join(f"{value:.4f}" for value in table.quantiles["T1*"][:, 1])
+    assert f"T1*, rank 5 {row}" in words(table)
 
 
 def test_a_notebook_gets_a_table(make_forecast):
