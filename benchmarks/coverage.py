@@ -51,16 +51,16 @@ CALIBRATED_BAND = (0.925, 0.975)
 # The true law, the model, the number of tests, and whether the band is required of it.
 CALIBRATED_MODELS = (
     *(
-        (f"{name}:shape={shape},scale=25", name, 600, True)
+        (f"{name}:shape={shape},scale=25", name, 1000, True)
         for name in ("gamma", "mke")
         for shape in (0.5, 2, 8)
     ),
-    ("xlindley:psi=1,loc=100,scale=15", "xlindley", 200, False),
-    ("beta:a=2,b=5", "beta", 200, False),
+    ("xlindley:psi=1,loc=100,scale=15", "xlindley", 400, False),
+    ("beta:a=2,b=5", "beta", 400, False),
     (
         "gamma-mixture:weight=0.2,shape1=25,scale1=0.5,shape2=3,scale2=10",
         "gamma-mixture",
-        200,
+        400,
         False,
     ),
 )

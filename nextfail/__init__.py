@@ -14,7 +14,18 @@ from nextfail.errors import (
     StoreError,
 )
 from nextfail.orderstats import MomentTable
-from nextfail.registry import Attraction, Family, Registry, Shape, Twin, hookimpl
+from nextfail.output import report
+from nextfail.registry import (
+    Attraction,
+    ConformanceReport,
+    Family,
+    Registry,
+    Shape,
+    Twin,
+    check_plugin,
+    hookimpl,
+    parametrize_checks,
+)
 from nextfail.results import (
     Comparison,
     CountForecast,
@@ -44,6 +55,7 @@ simulate = _service.simulate
 __all__ = [
     "Attraction",
     "Comparison",
+    "ConformanceReport",
     "CountForecast",
     "Family",
     "Fit",
@@ -64,16 +76,19 @@ __all__ = [
     "Simulation",
     "StoreError",
     "Twin",
+    "check_plugin",
     "compare",
     "count",
     "fit",
     "hookimpl",
     "moment_table",
+    "parametrize_checks",
     "pivot_table",
     "plan",
     "predict",
     "predict_many",
     "read_groups",
     "read_sample",
+    "report",
     "simulate",
 ]

@@ -88,7 +88,7 @@ class Fallbacks:
 
         # Not the plugin's quantile: an iterative one may fail or warn so far out.
         def inverse(p: Floats) -> Floats:
-            return _bisect(lambda z: -self._raw_logs(z)[0], -np.log(p), low, self._median)
+            return bisect_falling(lambda z: -self._raw_logs(z)[0], -np.log(p), low, self._median)
 
         return Tail.fit(inverse, -1, low, self._median, (UNDERFLOW, *ROUNDING))
 
@@ -262,8 +262,8 @@ class Fallbacks:
         """ilogsf of the elements `far`, given its value z at the nearest logq `reached`."""
         if self.given & {"sf", "logsf"}:
             if self.shape:
-                return _bisect(self.logsf, logq, self._median, self.ends[1])[far]
-            return _bisect(self.logsf, logq[far], self._median, self.ends[1])
+                return bisect_falling(self.logsf, logq, self._median, self.ends[1])[far]
+            return bisect_falling(self.logsf, logq[far], self._median, self.ends[1])
         tail = self._upper.at(far)
         # The curve need only bridge the gap, so its own misfit cancels.
         found = z[far] + (tail.value(-logq[far]) - tail.value(-np.asarray(reached)[far]))
@@ -276,7 +276,9 @@ class Fallbacks:
         if "ilogsf" in self.given:
             z = self.law.ilogsf(np.log(q))
         elif self.given & {"sf", "logsf"}:
-            z = _bisect(lambda z: self._raw_logs(z)[1], np.log(q), self._median, self.ends[1])
+            z = bisect_falling(
+                lambda z: self._raw_logs(z)[1], np.log(q), self._median, self.ends[1]
+            )
         else:
             z = self.law.isf(q) if "isf" in self.given else self.law.quantile(1 - q)
         return z
@@ -287,7 +289,7 @@ def _ordinal(bits: Any) -> Any:
     return np.where(bits < 0, _SIGN - bits, bits)
 
 
-def _bisect(falling: Function, target: Floats, low: Floats, high: Floats) -> Floats:
+def bisect_falling(falling: Function, target: Floats, low: Floats, high: Floats) -> Floats:
     """The z with falling(z) = target. Halving the count of floats between takes 64 steps."""
     left, right = (_ordinal((end + np.zeros_like(target)).view(np.int64)) for end in (low, high))
     for _ in range(64):

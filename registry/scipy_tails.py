@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from nextfail.orderstats import Floats
-from nextfail.registry.fallbacks import _bisect
+from nextfail.registry.fallbacks import bisect_falling
 
 _AGREEMENT = 1e-6
 
@@ -38,7 +38,7 @@ def checked_inverse(
 
 def _solve(log_tail: Function, support: tuple[Any, Any], upper: bool, target: Floats) -> Floats:
     sign = 1 if upper else -1
-    root = _bisect(
+    root = bisect_falling(
         lambda z: sign * np.nan_to_num(log_tail(z), nan=-np.inf), sign * target, *support
     )
     inner, outer = support[::sign]

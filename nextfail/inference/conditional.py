@@ -53,7 +53,7 @@ def normal_approximation(law: Family, hazard: Floats, ranks: Ints, n: int, p: Fl
     return _at_hazard(law, -np.log1p(-fraction))
 
 
-def marginal_bounds(law: Family, ranks: Ints, n: int, p: Floats) -> Floats:
+def marginal_bounds(law: Family, ranks: Ints, n: int | None, p: Floats) -> Floats:
     """Quantiles of a new test's failures, from Beta(s, n - s + 1): one row for each of `p`."""
     grid, k = np.broadcast_arrays(p[:, None], ranks)
     hazard = np.where(grid > 0, np.inf, 0.0)

@@ -14,9 +14,9 @@ _MOST_CHECKED = 400
 _MOST_PLOTTED = 2000
 _DRAWS = 1999
 
-# Anderson-Darling values that a right model passes about once in 500 samples, with no, one and
-# more estimated parameters; and the least departure from uniformity that matters in practice.
-_PLAIN_MISFIT = (5.5, 4.5, 1.5)
+# Anderson-Darling values that a right model passes about once in 300 simulated samples, with no,
+# one and more estimated parameters; and the least departure from uniformity that matters.
+_PLAIN_MISFIT = (5.5, 5.0, 2.7)
 _LEAST_DEPARTURE = 0.04
 # So many failures expected since the last one, with none seen, have a chance of 1 in 500.
 _LONG_SILENCE = 6.2
@@ -54,7 +54,9 @@ def correlation_check(
     return float(observed), (1 + int((simulated <= observed).sum())) / (_DRAWS + 1)
 
 
-def plain_misfit(sample: Sample, law: Family, params: Mapping[str, float], free: int) -> str | None:
+def plain_misfit(
+    sample: Sample, law: Family, params: Mapping[str, float], free: tuple[str, ...]
+) -> str | None:
     """What, if anything, shows at a glance that the fitted law is wrong.
 
     Under the right law, failures fall uniformly along the hazard that all units have gathered.
@@ -83,7 +85,13 @@ def plain_misfit(sample: Sample, law: Family, params: Mapping[str, float], free:
     odd = np.arange(1, 2 * len(u), 2)
     statistic = -len(u) - odd @ (np.log(u) + np.log1p(-u[::-1])) / len(u)
     departure = np.abs(u - odd / (2 * len(u))).max()
-    if statistic > _PLAIN_MISFIT[min(free, 2)] and departure > _LEAST_DEPARTURE:
+    # An estimated threshold sits at the first failure, and does nothing to improve the fit.
+    start = law.support()[0]
+    threshold = start > -np.inf and ("loc" in free or (start > 0 and "scale" in free))
+    if (
+        statistic > _PLAIN_MISFIT[min(len(free) - int(threshold), 2)]
+        and departure > _LEAST_DEPARTURE
+    ):
         return "the failures bunch and thin out where it does not expect them to"
     return None
 

@@ -45,7 +45,8 @@ class Forecast(Result):
         family_weights: the weight of each member of an average over families.
         log_scale: a linear method worked on log times, to which the next four then refer.
         weights: for a linear method, one row a rank: the coefficients of the sorted failures.
-        mspe: the joint matrix of mean squared prediction errors, in units of scale².
+        mspe: the joint matrix of mean squared prediction errors, in units of scale². For ablup
+            and ablip that is the scale of the limit law.
         standard_errors: the roots of its diagonal, times the estimated scale.
         efficiency: the MSPE of each BLUP over that of its BLIP.
         lower_error, upper_error: the Monte Carlo standard errors of pivot bounds.

@@ -47,7 +47,7 @@ def misfit(fit: Fit, averaged: bool) -> tuple[str, ...]:
     # Linear estimates can put a threshold past the first failure, where no test makes sense.
     if fit.log_likelihood is None or not np.isfinite(fit.log_likelihood):
         return ()
-    sign = plain_misfit(fit.sample, fit.law, fit.params, len(fit.free))
+    sign = plain_misfit(fit.sample, fit.law, fit.params, fit.free)
     if sign is None:
         return ()
     subject = f"Even the best family, {fit.family}," if averaged else fit.family

@@ -36,7 +36,7 @@ def compare_families(
     models = _suitable(sample, registry) if families is None else _named(families, registry)
     tried = [_candidate(model, sample, future, options, registry, tables) for model in models]
     fitted = sorted((c for c in tried if c.aic is not None), key=lambda c: c.aic or 0.0)
-    if not fitted or fitted[0].fit is None:
+    if not fitted:
         raise FitError(tried[0].error)
     excess = np.array([c.aic for c in fitted]) - fitted[0].aic
     weights = np.exp(-excess / 2) / np.exp(-excess / 2).sum()
@@ -59,9 +59,22 @@ def compare_families(
         sample=sample,
         warnings=cautions.distinct(
             sample.notes,
-            cautions.misfit(fitted[0].fit, averaged=len(fitted) > 1),
+            _misfits(fitted),
             cautions.NOTHING_LEFT * (not len(future)),
         ),
+    )
+
+
+def _misfits(fitted: list[Candidate]) -> tuple[str, ...]:
+    """The warning that the best family, or most of the families, plainly do not fit."""
+    signs = [cautions.misfit(c.fit, averaged=len(fitted) > 1) for c in fitted if c.fit]
+    wrong = sum(map(bool, signs))
+    if signs[0] or 2 * wrong <= len(signs):
+        return signs[0]
+    return (
+        f"Each of {wrong} of the {len(signs)} families plainly does not fit these data, so the "
+        "best may fit by luck; look at the probability plot for a second failure mode, or for "
+        "units that never fail.",
     )
 
 

@@ -8,8 +8,10 @@ import numpy as np
 from nextfail.inference.axis import Frame
 from nextfail.inference.linear import LinearTheory, has_variance
 from nextfail.inference.pivots import PivotDraws, Quantiles, default_draws
-from nextfail.orderstats import Floats, Ints
+from nextfail.orderstats import Floats, Ints, MomentTable
 from nextfail.service.tables import TableSource
+
+_ROUGH = 1e-6
 
 
 class Design:
@@ -23,7 +25,7 @@ class Design:
         self.n = None if self.law.limit_law else n
         usable = observed[has_variance(observed, self.n, self.law.tail_indices())]
         table = tables.get(self.law, self.n, np.append(usable if len(usable) else observed, future))
-        self.warnings = table.warnings
+        self.warnings = table.warnings + rough_table(table)
         self.means = table.mean[: len(usable)]
         self.theory = LinearTheory.of(table, observed, future, frame.loc_free, frame.scale_free)
 
@@ -54,6 +56,16 @@ class Design:
         if not slot:
             slot.append(find(self.simulate(seed)))
         return slot[0]
+
+
+def rough_table(table: MomentTable) -> tuple[str, ...]:
+    """The warning for moments whose error could show in the printed digits of an answer."""
+    if table.error <= _ROUGH:
+        return ()
+    return (
+        f"The moments of {table.family} are good only to about {table.error:.0e} of a standard "
+        "deviation; a plugin's own isf or ilogsf makes a far tail more accurate.",
+    )
 
 
 @lru_cache(maxsize=64)

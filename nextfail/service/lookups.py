@@ -1,5 +1,6 @@
 """Tables that depend on a design alone, with no data: moments and pivots."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -12,7 +13,7 @@ from nextfail.inference.pivots import Quantiles
 from nextfail.orderstats import MAX_RANKS, MomentTable
 from nextfail.registry import Model
 from nextfail.results import PivotTable
-from nextfail.service.design import Design
+from nextfail.service.design import Design, rough_table
 from nextfail.service.options import future_ranks
 from nextfail.service.tables import TableSource
 
@@ -36,7 +37,8 @@ def moment_table(model: Model, n: Any, upto: Any, ranks: Any, tables: TableSourc
         chosen = np.arange(1, size + 1)
     if n is not None and chosen[-1] > n:
         raise InputError(f"There is no rank {chosen[-1]}, as n is {n}; give ranks from 1 to {n}.")
-    return tables.get(law, n, chosen)
+    table = tables.get(law, n, chosen)
+    return replace(table, warnings=table.warnings + rough_table(table))
 
 
 def pivot_table(

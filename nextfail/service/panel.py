@@ -42,7 +42,8 @@ class Panel:
             )
         priors, warnings = _candidates(sample)
         members = [Analysis(registry.model(spec), sample, tables, seed) for spec in priors]
-        log_weights = np.log(list(priors.values())) + [_log_evidence(m) for m in members]
+        log_evidence = np.array([_log_evidence(member) for member in members])
+        log_weights = np.log(list(priors.values())) + average.EVIDENCE_POWER * log_evidence
         weights = np.exp(log_weights - log_weights.max())
         order = np.argsort(-weights, kind="stable")
         return cls(AUTO, tuple(members[i] for i in order), weights[order] / weights.sum(), warnings)
@@ -98,11 +99,12 @@ def is_auto(family: object) -> bool:
 
 def _candidates(sample: Sample) -> tuple[dict[str, float], tuple[str, ...]]:
     if sample.failed.times[0] > 0 and sample.suspended.times.min(initial=0) >= 0:
-        return average.FOR_POSITIVE_TIMES, ()
+        in_body = sample.r >= average.BODY_FRACTION * (sample.n or 0)
+        return average.FROM_ZERO | (average.FROM_ANYWHERE if in_body else {}), ()
     least = sample.suspended.times.min(initial=sample.failed.times[0])
-    return average.FOR_ANY_TIMES, (
+    return average.FROM_ANYWHERE, (
         f"The time {least:.15g} is not positive, which rules out the usual lifetime laws, so only "
-        "families on the whole line were averaged; check that it is a real lifetime.",
+        "families with a free location were averaged; check that it is a real lifetime.",
     )
 
 

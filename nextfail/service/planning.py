@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import suppress
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -44,7 +44,7 @@ def plan(
     # The longest test of each n comes first, as its table of moments holds the others'.
     for units, failures in reversed(_checked_pairs(truth, n, r)):
         size = truth.units(units)
-        z = marginal_bounds(truth.law, np.array([failures]), cast("int", size), p)
+        z = marginal_bounds(truth.law, np.array([failures]), size, p)
         lower, upper, median = truth.time(z[:, 0]).tolist()
         mean = mean_duration(truth.law, size, failures)
         precision = _precision(truth, model, size, failures, tables)

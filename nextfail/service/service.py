@@ -1,6 +1,6 @@
 """The public methods, each of which checks its arguments and hands the work on."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any
 
@@ -36,6 +36,7 @@ from nextfail.service.options import (
     future_ranks,
 )
 from nextfail.service.panel import Panel
+from nextfail.service.precompute import Precomputed, precompute
 from nextfail.service.tables import DEFAULT, Default, TableSource
 from nextfail.store.address import Location
 
@@ -282,6 +283,38 @@ class PredictionService:
         """Simulated quantiles of the pivots T1 to T4, T1* and T2*, for `r` failures of `n`."""
         model, seed = self.registry.model(family), checked_seed(seed)
         return lookups.pivot_table(model, n, r, ranks, probabilities, seed, self._tables)
+
+    @guarded
+    def precompute(
+        self,
+        family: Any,
+        n: Ranks = None,
+        *,
+        shapes: Mapping[str, Iterable[float]] | None = None,
+        upto: int | None = None,
+        executor: Executor | None = None,
+        progress: Callable[[int, int], None] | None = None,
+    ) -> Precomputed:
+        """Fill the store with the tables that it lacks. An interrupted run resumes.
+
+        Args:
+            family: one family or a list. One whose shape is left unknown stands for its twin.
+            n: the sample sizes, which a limit law does not need.
+            shapes: values for the shapes left open; every combination is taken.
+            upto: how many of the first ranks a table holds, where that is fewer than n.
+            executor: any `concurrent.futures` executor; None for this thread.
+            progress: called with (done, total).
+        """
+        return precompute(
+            self._tables,
+            self.registry,
+            family,
+            n,
+            shapes=shapes,
+            upto=upto,
+            executor=executor,
+            progress=progress,
+        )
 
     def _panel(self, family: Any, sample: Sample, seed: int) -> Panel:
         return Panel.of(family, sample, self.registry, self._tables, seed)

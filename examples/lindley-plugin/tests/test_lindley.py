@@ -2,7 +2,7 @@ import pytest
 from nextfail_lindley import Lindley
 
 import nextfail
-from nextfail.registry import parametrize_checks
+from nextfail import parametrize_checks
 
 
 @parametrize_checks(Lindley, Lindley(theta=0.02), Lindley(theta=50))

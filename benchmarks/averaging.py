@@ -1,0 +1,75 @@
+"""How the family "auto" does beside the Weibull, when no family is known to be right.
+
+    python benchmarks/averaging.py           # samples simulated from sixteen laws
+    python benchmarks/averaging.py FOLDER    # complete real samples, one CSV file each
+
+Each complete sample is cut at 30, 50 and 70% of its failures, and three later ones are predicted
+at 95%: a quarter and a half of the way through the rest, and the last. The interval score is the
+width on log times plus 40 times any miss, over the standard deviation of the sample's log times.
+"""
+
+import math
+from collections.abc import Iterator
+from pathlib import Path
+
+import click
+import numpy as np
+from scipy import stats
+
+import nextfail as nf
+
+LAWS = {
+    "Weibull 0.6": lambda rng, n: rng.weibull(0.6, n),
+    "exponential": lambda rng, n: rng.weibull(1, n),
+    "Weibull 2.5": lambda rng, n: rng.weibull(2.5, n),
+    "Weibull 8": lambda rng, n: rng.weibull(8, n),
+    "lognormal 0.25": lambda rng, n: rng.lognormal(0, 0.25, n),
+    "lognormal 1": lambda rng, n: rng.lognormal(0, 1, n),
+    "log-logistic 4": lambda rng, n: np.exp(rng.logistic(0, 0.25, n)),
+    "gamma 0.6": lambda rng, n: rng.gamma(0.6, 1, n),
+    "gamma 3": lambda rng, n: rng.gamma(3, 1, n),
+    "fatigue life": lambda rng, n: stats.fatiguelife.rvs(0.6, size=n, random_state=rng),
+    "normal": lambda rng, n: np.abs(rng.normal(1, 0.2, n)),
+    "threshold Weibull": lambda rng, n: 1 + rng.weibull(1.5, n),
+    "Gompertz": lambda rng, n: np.log1p(10 * rng.exponential(1, n)),
+    "bathtub": lambda rng, n: np.minimum(8 * rng.weibull(0.7, n), rng.weibull(4, n)),
+    "weak fifth": lambda rng, n: np.where(rng.random(n) < 0.2, 0.25, 1) * rng.weibull(2.5, n),
+    "Fréchet 4": lambda rng, n: 1 / rng.weibull(4, n),
+}
+RIVALS = {
+    "auto": {"family": "auto"},
+    "Weibull, exact": {"family": "weibull"},
+    "Weibull, plug-in": {"family": "weibull", "interval": "plug-in"},
+}
+
+
+def outcomes(times: np.ndarray, **settings: str) -> Iterator[tuple[bool, float]]:
+    """Whether each forecast from a complete sample covered, and its score."""
+    times, n = np.sort(times), len(times)
+    for fraction in (0.3, 0.5, 0.7):
+        r = max(3, int(fraction * n))
+        ranks = np.array([r + math.ceil((n - r) / 4), r + math.ceil((n - r) / 2), n])
+        forecast = nf.predict(times[:r], n, ranks=ranks, **settings)
+        at = np.searchsorted(forecast.ranks, ranks)
+        low, high, truth = np.log([forecast.lower[at], forecast.upper[at], times[ranks - 1]])
+        miss = np.maximum(low - truth, 0) + np.maximum(truth - high, 0)
+        yield from zip(miss == 0, (high - low + 40 * miss) / np.log(times).std(), strict=True)
+
+
+@click.command(help=__doc__)
+@click.argument("folder", required=False, type=click.Path(exists=True, path_type=Path))
+@click.option("--repeats", default=4, help="Simulated samples of each law and size.")
+def main(folder: Path | None, repeats: int) -> None:
+    if folder:
+        samples = [nf.read_sample(file).failures for file in sorted(folder.glob("*.csv"))]
+    else:
+        rng, sizes = np.random.default_rng(2), (10, 20, 50, 100) * repeats
+        samples = [draw(rng, n) for draw in LAWS.values() for n in sizes]
+    print("| interval | forecasts | coverage | mean score |\n|---|---|---|---|")
+    for name, settings in RIVALS.items():
+        covered, scores = np.transpose([o for x in samples for o in outcomes(x, **settings)])
+        print(f"| {name} | {len(scores):,} | {covered.mean():.1%} | {scores.mean():.2f} |")
+
+
+if __name__ == "__main__":
+    main()
