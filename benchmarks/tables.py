@@ -1,19 +1,15 @@
-"""How fast the moment engine is beside its peers, and how it grows. No store is used.
-
-Times are the least processor time of a few runs, so set OPENBLAS_NUM_THREADS=1.
-"""
+"""The moment engine and the store, beside their peers."""
 
 import math
-import time
-import tracemalloc
+import tempfile
 from collections.abc import Callable
-from typing import NamedTuple
+from pathlib import Path
 
 import numpy as np
-from scipy import integrate, special, stats
+from measure import Cost, Row, cost, least_time
+from scipy import integrate, linalg, special, stats
 
-from nextfail.orderstats import MomentTable, quadrature_moments
-from nextfail.registry import Registry
+import nextfail as nf
 
 OTHER_FAMILIES = (
     "weibull:shape=2",
@@ -25,39 +21,9 @@ OTHER_FAMILIES = (
 )
 
 
-class Row(NamedTuple):
-    """`ratio` is the peer's time over ours, and should be at least `target`."""
-
-    work: str
-    seconds: float
-    peer: str
-    peer_seconds: float
-    ratio: float
-    target: float
-
-
-class Growth(NamedTuple):
-    """The cost of one full normal table."""
-
-    n: int
-    seconds: float
-    peak_bytes: int
-
-
-def least_time(work: Callable[[], object], repeats: int = 7) -> float:
-    """The least processor time of `repeats` runs."""
-    times = []
-    for _ in range(repeats):
-        start = time.process_time()
-        work()
-        times.append(time.process_time() - start)
-    return min(times)
-
-
-def full_table(spec: str, n: int) -> Callable[[], MomentTable]:
-    """A call that computes a whole table by quadrature."""
-    model = Registry().model(spec)
-    return lambda: quadrature_moments(model.law(), n, np.arange(1, n + 1))
+def full_table(spec: str, n: int) -> Callable[[], nf.MomentTable]:
+    """A call that computes a whole table, with no store and nothing in memory."""
+    return lambda: nf.PredictionService(None, shared=None).moment_table(spec, n)
 
 
 def scipy_means_and_variances(n: int) -> np.ndarray:
@@ -78,10 +44,6 @@ def dblquad_product_moment(n: int, i: int, j: int) -> float:
     return integrate.dblquad(integrand, -8, 8, lambda x: x, 8)[0]
 
 
-def _row(work: str, seconds: float, peer: str, peer_seconds: float, target: float) -> Row:
-    return Row(work, seconds, peer, peer_seconds, peer_seconds / seconds, target)
-
-
 def against_order_statistic(n: int = 1000) -> list[Row]:
     """The full normal table beside SciPy's means and variances, where SciPy is 1.15 or later."""
     if not hasattr(stats, "order_statistic"):
@@ -89,7 +51,7 @@ def against_order_statistic(n: int = 1000) -> list[Row]:
     ours = least_time(full_table("normal", n))
     theirs = least_time(lambda: scipy_means_and_variances(n), 3)
     peer = "scipy.stats.order_statistic, means and variances"
-    return [_row(f"normal table, n = {n}", ours, peer, theirs, 5)]
+    return [Row(f"normal table, n = {n}", ours, peer, theirs, 5)]
 
 
 def against_dblquad(n: int = 20) -> list[Row]:
@@ -97,53 +59,34 @@ def against_dblquad(n: int = 20) -> list[Row]:
     pairs = [(i, j) for j in range(1, n + 1) for i in range(1, j)]
     ours = least_time(full_table("normal", n))
     theirs = least_time(lambda: [dblquad_product_moment(n, i, j) for i, j in pairs], 1)
-    return [_row(f"normal table, n = {n}", ours, "scipy.integrate.dblquad", theirs, 300)]
+    return [Row(f"normal table, n = {n}", ours, "scipy.integrate.dblquad", theirs, 300)]
 
 
 def against_normal(n: int = 1000) -> list[Row]:
     """Other families beside the normal."""
     normal = least_time(full_table("normal", n))
     return [
-        _row(f"{spec} table, n = {n}", least_time(full_table(spec, n)), "normal", normal, 1 / 3)
+        Row(f"{spec} table, n = {n}", least_time(full_table(spec, n)), "normal", normal, 1 / 3)
         for spec in OTHER_FAMILIES
     ]
 
 
+def against_cholesky(n: int = 1000) -> list[Row]:
+    """Reading a stored table, checksum included, beside one factorisation of it."""
+    with tempfile.TemporaryDirectory() as folder:
+        # A new service each time: it opens the file, checks the schema and has nothing in memory.
+        def read() -> nf.MomentTable:
+            return nf.PredictionService(Path(folder, "t.db"), shared=None).moment_table("normal", n)
+
+        cov = read().cov
+        ours = least_time(read, 15)
+    theirs = least_time(lambda: linalg.cholesky(cov, check_finite=False), 15)
+    return [Row(f"read the normal table, n = {n}", ours, "its Cholesky factor", theirs, 1 / 3)]
+
+
 def rows() -> list[Row]:
-    """Every comparison."""
-    return against_order_statistic() + against_dblquad() + against_normal()
+    return against_order_statistic() + against_dblquad() + against_normal() + against_cholesky()
 
 
-def growth(sizes: tuple[int, ...] = (100, 300, 1000, 2000, 5000)) -> list[Growth]:
-    """Time, and the peak of memory allocated, at each n."""
-    found = []
-    for n in sizes:
-        work = full_table("normal", n)
-        seconds = least_time(work, 3)
-        tracemalloc.start()
-        work()
-        found.append(Growth(n, seconds, tracemalloc.get_traced_memory()[1]))
-        tracemalloc.stop()
-    return found
-
-
-def growth_exponents(found: list[Growth]) -> tuple[float, float]:
-    """The powers of n that lead from the first size to the last: for time, and for memory."""
-    n, seconds, peak = np.log(np.divide(found[-1], found[0]))
-    return float(seconds / n), float(peak / n)
-
-
-def main() -> None:
-    for row in rows():
-        print(
-            f"{row.work}: {row.seconds:.4f} s; {row.peer}: {row.peer_seconds:.4f} s; "
-            f"ratio {row.ratio:.2f}, target {row.target:.2f}"
-        )
-    found = growth()
-    for point in found:
-        print(f"n = {point.n}: {point.seconds:.4f} s, {point.peak_bytes / 1e6:.1f} MB")
-    print("time grows as n^{:.2f}, memory as n^{:.2f}".format(*growth_exponents(found)))
-
-
-if __name__ == "__main__":
-    main()
+def growth() -> list[Cost]:
+    return [cost(n, full_table("normal", n)) for n in (100, 300, 1000, 2000, 5000)]

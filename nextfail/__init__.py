@@ -4,53 +4,10 @@ The names listed in `__all__` are the public interface. The functions are the me
 `PredictionService` on the default store.
 """
 
-from nextfail.data import Sample, read_groups, read_sample
-from nextfail.errors import (
-    FitError,
-    InputError,
-    MomentError,
-    NextfailError,
-    PluginError,
-    StoreError,
-)
-from nextfail.orderstats import MomentTable
-from nextfail.output import report
-from nextfail.registry import (
-    Attraction,
-    ConformanceReport,
-    Family,
-    Registry,
-    Shape,
-    Twin,
-    check_plugin,
-    hookimpl,
-    parametrize_checks,
-)
-from nextfail.results import (
-    Comparison,
-    CountForecast,
-    Fit,
-    Forecast,
-    ForecastBatch,
-    PivotTable,
-    Plan,
-    Simulation,
-)
-from nextfail.service.default import DefaultService as _DefaultService
-from nextfail.service.service import PredictionService
+from importlib import import_module
+from typing import TYPE_CHECKING
 
 __version__ = "0.1.0"
-
-_service = _DefaultService()
-compare = _service.compare
-count = _service.count
-fit = _service.fit
-moment_table = _service.moment_table
-pivot_table = _service.pivot_table
-plan = _service.plan
-predict = _service.predict
-predict_many = _service.predict_many
-simulate = _service.simulate
 
 __all__ = [
     "Attraction",
@@ -92,3 +49,71 @@ __all__ = [
     "report",
     "simulate",
 ]
+
+if TYPE_CHECKING:
+    from nextfail.data import Sample, read_groups, read_sample
+    from nextfail.errors import (
+        FitError,
+        InputError,
+        MomentError,
+        NextfailError,
+        PluginError,
+        StoreError,
+    )
+    from nextfail.orderstats import MomentTable
+    from nextfail.output import report
+    from nextfail.registry import (
+        Attraction,
+        ConformanceReport,
+        Family,
+        Registry,
+        Shape,
+        Twin,
+        check_plugin,
+        hookimpl,
+        parametrize_checks,
+    )
+    from nextfail.results import (
+        Comparison,
+        CountForecast,
+        Fit,
+        Forecast,
+        ForecastBatch,
+        PivotTable,
+        Plan,
+        Simulation,
+    )
+    from nextfail.service import PredictionService
+    from nextfail.service.default import (
+        compare,
+        count,
+        fit,
+        moment_table,
+        pivot_table,
+        plan,
+        predict,
+        predict_many,
+        simulate,
+    )
+else:
+    _HOMES = (
+        "errors",
+        "orderstats",
+        "registry",
+        "data",
+        "results",
+        "service",
+        "service.default",
+        "output",
+    )
+
+    def __getattr__(name: str) -> object:
+        """Import on first use, so that the command is ready for Ctrl-C before NumPy loads."""
+        for home in _HOMES if name in __all__ else ():
+            value = getattr(import_module(f"nextfail.{home}"), name, None)
+            if callable(value):  # and so not a submodule of the same name
+                return globals().setdefault(name, value)
+        raise AttributeError(f"module 'nextfail' has no attribute {name!r}")
+
+    def __dir__() -> list[str]:
+        return [*__all__, "__version__"]

@@ -2,15 +2,15 @@
 
 import functools
 import sys
-from collections.abc import Callable
-from typing import Any
+from collections.abc import Callable, Mapping
+from typing import Any, cast
 
 import click
 
-from nextfail.data import Sample, read_groups, read_sample
+from nextfail.data import Sample, read_sample
 from nextfail.data.columns import as_whole_number
 from nextfail.data.options import ReadOptions
-from nextfail.data.reading import parse_times
+from nextfail.data.reading import parse_times, read_each_group
 from nextfail.data.wording import quoted
 from nextfail.errors import InputError
 
@@ -41,7 +41,8 @@ _FILE_OPTIONS = (
 def sample_options(command: Callable[..., Any]) -> Callable[..., Any]:
     """Add FILE and the options that describe it, and pass the command `samples` in their place.
 
-    `samples` maps each group's name to its Sample. The only key is "" without --group-by.
+    `samples` maps each group's name to its Sample, or to the reason why it has none. The only key
+    is "" without --group-by.
     """
 
     @functools.wraps(command)
@@ -70,7 +71,7 @@ def sample_options(command: Callable[..., Any]) -> Callable[..., Any]:
 
 def _samples(
     file: str | None, times: str | None, group_by: tuple[str, ...], options: dict[str, Any]
-) -> dict[str, Sample]:
+) -> Mapping[str, Sample | InputError]:
     for name in ("n", "elapsed", "header_line"):
         options[name] = _number(options[name], name)
     if options["n"] is not None:
@@ -84,7 +85,7 @@ def _samples(
         raise InputError("Standard input is closed; give a file or --times.")
     source = getattr(sys.stdin, "buffer", sys.stdin) if file == "-" else file
     if group_by:
-        return read_groups(source, group_by, **options)
+        return read_each_group(source, group_by, cast("ReadOptions", options))
     return {"": read_sample(source, **options)}
 
 

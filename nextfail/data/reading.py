@@ -60,11 +60,23 @@ def read_groups(
     The keys are like "celsius=170, volts=200", in the file's order. The options are those of
     `read_sample`, and apply to each group.
     """
+    samples = {}
+    for name, outcome in read_each_group(source, group_by, options).items():
+        if isinstance(outcome, InputError):
+            raise outcome
+        samples[name] = outcome
+    return samples
+
+
+def read_each_group(
+    source: Source, group_by: str | int | Sequence[str | int], options: ReadOptions
+) -> dict[str, Sample | InputError]:
+    """As `read_groups`, but a group that is no sample gives its error, and the rest go on."""
     table = _read_table(source, options)
     columns = group_columns(table, group_by)
     groups = group_rows(table, columns)
     records = read_records(table, find_roles(table, options, columns), options)
-    samples = {}
+    samples: dict[str, Sample | InputError] = {}
     for name, rows in groups.items():
         try:
             samples[name] = records.sample(rows, options)
@@ -72,9 +84,9 @@ def read_groups(
             lines = line_ranges(table.lines[rows])
             where = f" ({table.place.lower()}{'s' * (len(rows) > 1)} {lines})" if lines else ""
             reason = str(error)
-            raise InputError(
+            samples[name] = InputError(
                 f"In the group {quoted(name, 100)}{where}, {reason[0].lower()}{reason[1:]}"
-            ) from None
+            )
     return samples
 
 

@@ -51,6 +51,8 @@ class CountLaw:
     def mean(self) -> float:
         """E[N]."""
         law = self.predictive
+        if not self.most:
+            return 0.0
         with np.errstate(all="ignore"):
             means = [part.cloud.expected(law.fleet, self.time - law.start) for part in law.parts]
         return float(law.weights @ means)

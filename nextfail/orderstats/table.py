@@ -1,5 +1,6 @@
 """The means and covariances of some order statistics of a standard law."""
 
+import html
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,6 +13,7 @@ Mask = NDArray[np.bool_]
 
 MAX_RANKS = 5_000
 MAX_N = 1_000_000_000
+_MOST_SHOWN = 12
 WORST_ERROR = 1e-4
 
 
@@ -76,6 +78,17 @@ class MomentTable:
             "generator": self.generator,
             "warnings": list(self.warnings),
         }
+
+    def _repr_html_(self) -> str:
+        """For notebooks: the means and the covariances of the first ranks."""
+        shown = range(min(len(self.ranks), _MOST_SHOWN))
+        head = ["rank", "mean", *(f"cov {self.ranks[j]}" for j in shown)]
+        rows = ["".join(f"<th>{name}</th>" for name in head)]
+        for i in shown:
+            cells = "".join(f"<td>{x:.6g}</td>" for x in (self.mean[i], *self.cov[i, : len(shown)]))
+            rows.append(f"<th>{self.ranks[i]}</th>{cells}")
+        body = "".join(f"<tr>{row}</tr>" for row in rows)
+        return f"<table><caption>{html.escape(repr(self))}</caption>{body}</table>"
 
     def __repr__(self) -> str:
         return (

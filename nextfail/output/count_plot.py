@@ -2,9 +2,6 @@
 
 from typing import TYPE_CHECKING
 
-import numpy as np
-
-from nextfail.orderstats import Floats
 from nextfail.output import axes, wording
 from nextfail.results import CountForecast
 
@@ -18,7 +15,7 @@ _POINTS = 30
 def draw(count: CountForecast, ax: "Axes | None" = None) -> "Axes":
     """Draw the expected count and its band on `ax`, from now to the end of the forecast."""
     ax = axes.given_or_new(ax)
-    times, expected, lower, upper = _course(count)
+    times, expected, lower, upper = count._law.over_time(_POINTS, count.level, count.side)
     # The open side of a lower bound is every unit left, which would flatten the rest.
     top = 1.5 * expected[-1] if count.side == "lower" else max(upper[-1], expected[-1])
     top = 1.08 * max(top, 1)
@@ -31,11 +28,3 @@ def draw(count: CountForecast, ax: "Axes | None" = None) -> "Axes":
     axes.set_count_axis(ax, "further failures")
     running = wording.counted(count.sample.running.total, "running unit")
     return axes.finish(ax, "Further failures" + (f" among {running}" if count.sample.n else ""))
-
-
-def _course(count: CountForecast) -> tuple[Floats, ...]:
-    """Times, and the expected count and its bounds at each."""
-    if count.sample.n is None or count.sample.running.total:
-        return count._law.over_time(_POINTS, count.level, count.side)
-    ends = (0.0, count.horizon) if count.by is None else (count.sample.now, count.by)
-    return np.array(ends, dtype=float), *np.zeros((3, 2))

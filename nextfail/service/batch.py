@@ -109,7 +109,7 @@ def _linear(panel: Panel, times: Floats, future: Ints, options: Options) -> dict
         "params": analysis.frame.params(loc, scale),
         "method": "blip" if invariant else "blup",
         "exact": False,
-        "warnings": design.warnings + cautions.far_ranks(analysis, future),
+        "warnings": design.warnings + cautions.far_ranks(analysis, future, predicted[0]),
     }
 
 

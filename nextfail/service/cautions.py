@@ -3,10 +3,11 @@
 from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nextfail.inference.goodness import plain_misfit
 from nextfail.inference.spacing import spacing_mean
-from nextfail.orderstats import Ints
+from nextfail.orderstats import Floats, Ints
 from nextfail.results import Fit
 from nextfail.service.analysis import Analysis
 
@@ -16,7 +17,8 @@ RAN_ON = (
 )
 NOTHING_LEFT = ("No unit is left to fail, so there is nothing to predict.",)
 
-# A forecast is far out when it needs this many times the cumulative hazard that has been seen.
+# A forecast is far out when it needs this many times the cumulative hazard that has been seen,
+# or this many times the longest life.
 FAR = 10.0
 _RELIES = "so it rests on the shape of the assumed law far more than on the data"
 
@@ -57,14 +59,14 @@ def misfit(fit: Fit, averaged: bool) -> tuple[str, ...]:
     )
 
 
-def far_ranks(analysis: Analysis, future: Ints) -> tuple[str, ...]:
+def far_ranks(analysis: Analysis, future: Ints, predicted: Floats) -> tuple[str, ...]:
     """For the ranks that lie far beyond the data."""
     sample = analysis.sample
     if not analysis.model.free:
         return ()
     running = None if analysis.model.family.limit_law else sample.running.total
     gain = spacing_mean(future - sample.r, running)
-    far = future[gain > (FAR - 1) * analysis.problem.hazards[1]]
+    far = future[_is_far(analysis, gain, predicted)]
     if not len(far):
         return ()
     return (
@@ -73,8 +75,14 @@ def far_ranks(analysis: Analysis, future: Ints) -> tuple[str, ...]:
     )
 
 
-def far_count(analysis: Analysis, gain: float) -> tuple[str, ...]:
-    """For a count whose units gather a hazard `gain` far beyond what has been seen."""
-    if not analysis.model.free or gain <= (FAR - 1) * analysis.problem.hazards[1]:
+def far_count(analysis: Analysis, gain: float, deadline: float) -> tuple[str, ...]:
+    """For a count whose `deadline`, or whose `gain` in hazard, lies far beyond the data."""
+    if not analysis.model.free or not _is_far(analysis, np.array(gain), np.array(deadline)):
         return ()
     return (f"The count extrapolates far beyond the failures seen, {_RELIES}.",)
+
+
+def _is_far(analysis: Analysis, gain: Floats, time: Floats) -> NDArray[np.bool_]:
+    sample = analysis.sample
+    longest = sample.running.times.max(initial=max(sample.now, np.abs(sample.failed.times).max()))
+    return np.asarray((gain > (FAR - 1) * analysis.problem.hazards[1]) | (time > FAR * longest))

@@ -11,7 +11,7 @@ from nextfail.inference.fleet import Fleet
 from nextfail.results import CountForecast
 from nextfail.service import cautions
 from nextfail.service.fitting import central_fit
-from nextfail.service.options import Options, last_rank
+from nextfail.service.options import Options
 from nextfail.service.panel import Panel
 
 
@@ -49,15 +49,14 @@ def count_forecast(
     poisson = analysis.model.family.limit_law
     fleet = Fleet.of(sample, together, poisson, condense=False)
     notes = [sample.notes, panel.warnings, cautions.misfit(fit, panel.averaged), fit.warnings]
-    if last_rank(sample) == sample.r:
-        expected = plug_in_expected = 0.0
+    if not law.most:
+        plug_in_expected = 0.0
         notes.append(cautions.NOTHING_LEFT)
     else:
-        expected = law.mean()
         point = Cloud.point(analysis.problem, fit.params)
         plug_in_expected = point.expected(fleet, deadline - predictive.start)
         gain = plug_in_expected if poisson else -np.log1p(-min(plug_in_expected / law.most, 1))
-        notes.append(cautions.far_count(analysis, gain))
+        notes.append(cautions.far_count(analysis, gain, deadline))
     if interval == "plug-in":
         notes += [
             cautions.ignores_uncertainty(interval, analysis),
@@ -73,7 +72,7 @@ def count_forecast(
     return CountForecast(
         by=None if together else deadline,
         horizon=deadline if together else None,
-        expected=expected,
+        expected=law.mean(),
         median=median,
         lower=lower,
         upper=upper,

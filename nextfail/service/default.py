@@ -31,3 +31,15 @@ def _default_registry() -> Registry:
 @lru_cache(maxsize=1)
 def _default_tables(*environment: str | None) -> TableSource:
     return TableSource()
+
+
+_service = DefaultService()
+compare = _service.compare
+count = _service.count
+fit = _service.fit
+moment_table = _service.moment_table
+pivot_table = _service.pivot_table
+plan = _service.plan
+predict = _service.predict
+predict_many = _service.predict_many
+simulate = _service.simulate

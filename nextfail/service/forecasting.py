@@ -56,7 +56,7 @@ def forecast(panel: Panel, future: Ints, options: Options, registry: Registry) -
             fit.warnings,
             points.warnings,
             bounds.warnings,
-            cautions.far_ranks(analysis, future),
+            cautions.far_ranks(analysis, future, points.predicted),
         ),
         family_weights=panel.family_weights,
         lower_error=lower_error,

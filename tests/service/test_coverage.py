@@ -1,4 +1,4 @@
-"""A quick, seeded part of benchmarks/coverage.py, and the BLUP's claims about its own errors."""
+"""A quick, seeded part of benchmarks/intervals.py, and the BLUP's claims about its own errors."""
 
 import numpy as np
 import pytest

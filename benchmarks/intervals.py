@@ -1,6 +1,6 @@
 """How often the 95% intervals hold the truth, by simulation. Prints Markdown tables.
 
-    python benchmarks/coverage.py [exact] [calibrated] [counts] [--jobs N] [--quick]
+    python benchmarks/intervals.py [exact] [calibrated] [counts] [--jobs N] [--quick]
 
 The exit status is 1 if any row is flagged. Every row has its own seed, so rows are independent,
 and one run in four flags one of the 114 exact rows by chance: rerun it with --only and --seed.
