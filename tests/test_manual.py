@@ -25,12 +25,13 @@ each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.rel
 def run_console(block):
     for example in re.split(r"^\$ ", block, flags=re.MULTILINE)[1:]:
         command, _, expected = example.replace("\\\n", "").partition("\n")
-        done = subprocess.run(
-            command, shell=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, encoding="utf-8"
-        )
-        assert done.returncode == 0 or "rror" in expected, f"$ {command}\n{done.stdout}"
-        matches = doctest.OutputChecker().check_output(expected, done.stdout, FLAGS)
-        assert matches or not expected.strip(), f"$ {command}\n{done.stdout}"
+        done = subprocess.run(command, shell=True, capture_output=True, encoding="utf-8")
+        # Progress bars are left out, as they hold timings.
+        shown = done.stdout + "".join(re.findall(r"(?m)^(?:Warning|Error): .*\n", done.stderr))
+        transcript = f"$ {command}\n{done.stdout}{done.stderr}"
+        assert done.returncode == 0 or "Error: " in expected, transcript
+        matches = doctest.OutputChecker().check_output(expected, shown, FLAGS)
+        assert matches or not expected.strip(), transcript
 
 
 def run_python(block, namespace, name):

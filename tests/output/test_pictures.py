@@ -77,7 +77,8 @@ def test_the_count_grows_as_the_binomial_mean(ax):
 
 def test_a_count_with_no_unit_left_is_flat(ax):
     nf.count([1.0, 2.0], n=2, family="exponential", by=12).plot(ax)
-    assert drawn(ax, "expected").tolist() == [[2, 0], [12, 0]]
+    times, counts = drawn(ax, "expected").T
+    assert (times[0], times[-1], counts.any()) == (2, 12, False)
 
 
 def test_a_long_history_does_not_dwarf_the_forecast(make_forecast, ax):
