@@ -68,6 +68,26 @@ def test_ctrl_c_ends_quietly(invoke, monkeypatch):
     assert invoke("predict", *TIMES, status=130).output.strip() == ""
 
 
+@pytest.mark.parametrize("module", ["logging", "click", "numpy"])
+def test_ctrl_c_during_an_import_ends_quietly(module):
+    script = f"""
+import sys
+
+class Interrupter:
+    def find_spec(self, name, *others):
+        if name == {module!r}:
+            raise KeyboardInterrupt
+
+sys.modules.pop({module!r}, None)
+sys.meta_path.insert(0, Interrupter())
+from nextfail.cli import main
+main(["families"])
+"""
+    with process("-c", script) as running:
+        assert b"".join(running.communicate()).strip() == b""
+    assert running.returncode == 130
+
+
 def test_a_closed_pipe_ends_quietly():
     arguments = ("moments", "exponential", "--n", "300", "--format", "csv", "--db", "none")
     with process("-m", "nextfail", *arguments) as running:

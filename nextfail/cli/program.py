@@ -1,0 +1,114 @@
+"""How the command finds a subcommand, refuses bad input, and ends."""
+
+import errno
+import importlib
+import io
+import logging
+import sys
+from typing import Any, NoReturn
+
+import click
+
+from nextfail.errors import NextfailError
+
+# The summaries stand here so that `--help` imports no command.
+_COMMANDS = {
+    "predict": "Predict when the next failures will come.",
+    "fit": "Estimate the parameters of a family.",
+    "count": "Predict how many more units will fail by a given time.",
+    "plan": "See how long a test will take, before it starts.",
+    "compare": "Rank families on a sample, and see how their forecasts differ.",
+    "simulate": "Measure the error and coverage of methods by simulation.",
+    "report": "Write a forecast as one HTML page, with pictures.",
+    "moments": "Tabulate the means and covariances of order statistics.",
+    "families": "List the families, and any plugin that failed to load.",
+    "check-plugin": "Check a family against the plugin contract.",
+    "db": "Fill, inspect and share a store of moment tables.",
+}
+_INTERRUPTED = 130
+
+
+class _Program(click.Group):
+    """Imports a command only when it is used, and ends every refusal with one sentence."""
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(_COMMANDS)
+
+    def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
+        if cmd_name not in _COMMANDS:
+            from difflib import get_close_matches
+
+            close = get_close_matches(cmd_name, _COMMANDS, n=1)
+            remedy = f"did you mean {close[0]}?" if close else "see nextfail --help."
+            raise click.ClickException(f"There is no command {cmd_name!r}; {remedy}")
+        module = importlib.import_module(f"nextfail.cli.{cmd_name.replace('-', '_')}")
+        command: click.Command = module.command
+        return command
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section("Commands"):
+            formatter.write_dl(list(_COMMANDS.items()))
+
+    def main(self, *args: Any, **kwargs: Any) -> NoReturn:
+        if sys.stdout is None:  # closed by the caller, who may want only --plot
+            sys.stdout = io.StringIO()
+        for stream in (sys.stdout, sys.stderr):
+            if isinstance(stream, io.TextIOWrapper):
+                stream.reconfigure(errors="backslashreplace")
+        kwargs["standalone_mode"] = False
+        try:
+            status: Any = super().main(*args, **kwargs)
+        except click.exceptions.NoArgsIsHelpError as error:
+            click.echo(error.format_message())
+            status = 0
+        except click.UsageError as error:
+            _refuse(_usage_sentence(error))
+        except (click.ClickException, NextfailError) as error:
+            _refuse(str(error))
+        except MemoryError:
+            _refuse("The machine ran out of memory; ask for fewer ranks, or free some memory.")
+        except OSError as error:
+            if error.errno != errno.ENOSPC:
+                raise
+            # What is still in the buffer would fail again as Python exits.
+            sys.stdout = io.StringIO()
+            _refuse("The disk is full; free some space, or write the output elsewhere.")
+        except (click.Abort, KeyboardInterrupt):
+            status = _INTERRUPTED
+        sys.exit(status if isinstance(status, int) else 0)
+
+
+def _usage_sentence(error: click.UsageError) -> str:
+    """Click's complaint, which can be several sentences, as one that ends in a remedy."""
+    cause = " ".join(error.format_message().split())
+    for opening in ("Did you mean", "(Did you mean", "(Possible options", "Choose from"):
+        cause = cause.replace(f". {opening}", f"; {opening.lower()}")
+        cause = cause.replace(f" {opening}", f"; {opening.lower()}")
+    if "; " in cause:
+        return cause if cause.endswith((".", "?", ")")) else f"{cause}."
+    path = error.ctx.command_path if error.ctx else "nextfail"
+    return f"{cause.rstrip('.')}; see {path} --help."
+
+
+def _refuse(sentence: str) -> NoReturn:
+    from nextfail.output.text import printable
+
+    click.echo(f"Error: {printable(sentence)}", err=True)
+    sys.exit(2)
+
+
+@click.group(
+    "nextfail",
+    cls=_Program,
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Start with: nextfail predict times.csv --n 20",
+)
+@click.version_option(package_name="nextfail", message="nextfail %(version)s")
+@click.pass_context
+def main(ctx: click.Context) -> None:
+    """Predict the next failures of a life test, with intervals that cover as often as they say."""
+    # What the library logs is also among a result's warnings. With no handler at all, logging
+    # would print it a second time.
+    logger, handler = logging.getLogger("nextfail"), logging.NullHandler()
+    logger.addHandler(handler)
+    ctx.call_on_close(lambda: logger.removeHandler(handler))
