@@ -46,6 +46,8 @@ def describe_candidate(candidate: Candidate) -> Page:
 
 
 def _answer(comparison: Comparison, best: Candidate, forecasts: bool) -> str:
+    if all(other.fit is None for other in comparison.candidates if other is not best):
+        return f"Only {best.family} was fitted, so there is nothing to compare it with."
     answer = (
         f"The best fit is {best.family}, with {rough_percent(best.weight or 0)} of the evidence."
     )
@@ -64,6 +66,8 @@ def _answer(comparison: Comparison, best: Candidate, forecasts: bool) -> str:
     span = (
         f"at {end}" if write(earliest) == write(latest) else f"between {write(earliest)} and {end}"
     )
+    if np.isinf(latest) and np.isfinite(earliest):
+        span = f"at {wording.with_unit(write(earliest), comparison.sample)} or later"
     further = " from now" if comparison.sample.in_service else ""
     return f"{answer} The plausible families put failure {comparison.ranks[-1]:,} {span}{further}."
 

@@ -104,6 +104,7 @@ def _csv_table(fit: Fit) -> Table:
     names = list(fit.params)
     return Table(
         [
+            Column("family", [fit.law.name] * len(names)),
             Column("parameter", names),
             Column("estimate", list(fit.params.values())),
             Column("fixed", [name not in fit.free for name in names]),

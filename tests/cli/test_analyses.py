@@ -89,6 +89,11 @@ def test_fit(invoke, as_csv):
         assert phrase in text
 
 
+def test_a_fit_in_csv_names_the_family_that_auto_chose(as_json, as_csv):
+    arguments = ("fit", "--times=-1,1,2", "--n", "10", "--method", "mle")
+    assert {row["family"] for row in as_csv(*arguments)} == {as_json(*arguments)["family"]}
+
+
 def test_a_count_with_known_parameters_is_binomial(invoke, as_csv):
     arguments = ("--times", "1,2", "--n", "12", "--family", "exponential:scale=10", "--by", "7")
     law = stats.binom(10, -np.expm1(-0.5))
@@ -114,6 +119,17 @@ def test_compare_goes_on_past_a_family_that_fails(invoke, as_csv):
     text = invoke("compare", *CABLE[:3], *families).stdout
     assert text.startswith("The best fit is weibull:shape=9")
     assert "beta: " in text
+
+
+def test_compare_claims_no_evidence_for_a_family_without_a_rival(invoke):
+    text = invoke("compare", "--times", "5", "--n", "10").stdout
+    assert text.startswith("Only exponential was fitted, so there is nothing to compare it with.\n")
+
+
+def test_compare_words_a_forecast_beyond_every_number(invoke):
+    arguments = ("--times", "1e-30,1,1e20", "--n", "10", "--families", "weibull,pareto")
+    answer = invoke("compare", *arguments).stdout.split("\n\n")[0]
+    assert answer.split()[-2:] == ["or", "later."]
 
 
 def test_moments(invoke, as_json, as_csv):
