@@ -8,7 +8,7 @@ from nextfail.orderstats import chain, quadrature_moments
 HEAVY = {
     "cauchy": (stats.cauchy.ppf, 3, 18),
     "cauchy by tangent": (lambda p: np.tan(np.pi * (p - 0.5)), 3, 18),
-    "student 2": (stats.t(2).ppf, 2, 19),
+    "student 2": (lambda p: (2 * p - 1) / np.sqrt(2 * p * (1 - p)), 2, 19),
     "pareto 2": (lambda p: (1 - p) ** -0.5, 1, 19),
     "pareto 1.999": (lambda p: (1 - p) ** (-1 / 1.999), 1, 19),
     "pareto 0.5": (lambda p: (1 - p) ** -2.0, 1, 16),
