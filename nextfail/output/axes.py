@@ -22,6 +22,8 @@ LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 _MOST_POINTS = 400
 _LONGEST_LABEL = 60
+# The labelled times of a decade, on an axis of fewer than so many decades.
+_LOG_TICKS = ((1.3, (1, 1.5, 2, 3, 5, 7)), (3, (1, 2, 5)))
 
 
 def require_matplotlib() -> None:
@@ -73,7 +75,7 @@ def set_time_axis(ax: "Axes", low: float, high: float, label: str, log: bool = F
             ax.xaxis.set_minor_locator(ticker.NullLocator())
             ax.xaxis.set_major_formatter(ticker.ScalarFormatter())
         else:
-            steps = (1, 2, 3, 5, 7) if decades < 1.3 else (1, 2, 5) if decades < 3 else (1,)
+            steps = next((steps for span, steps in _LOG_TICKS if decades < span), (1,))
             ax.xaxis.set_major_locator(ticker.LogLocator(subs=steps, numticks=8))
             ax.xaxis.set_major_formatter(ticker.StrMethodFormatter("{x:g}"))
     else:

@@ -11,6 +11,7 @@ import nextfail as nf
 from nextfail.data import Sample
 from nextfail.errors import FitError, InputError, NextfailError
 from nextfail.output import pictures, report
+from nextfail.output.axes import set_time_axis
 
 
 @pytest.fixture
@@ -33,6 +34,11 @@ def test_the_forecast_is_drawn_on_the_given_axes(make_forecast, ax):
     assert drawn(ax, "predicted").tolist() == [[36, 4], [45, 5], [60, 6]]
     assert {(30.5, 4), (55, 4), (38, 6), (120, 6)} <= set(map(tuple, band(ax)))
     assert ax.get_xlabel() == "hours"
+
+
+def test_a_short_log_axis_is_labelled_near_its_end(ax):
+    set_time_axis(ax, 32, 181, "hours", log=True)
+    assert [tick for tick in ax.get_xticks() if 32 < tick < 181] == [50, 70, 100, 150]
 
 
 def test_ties_and_lost_failures_keep_their_numbers(make_forecast, ax):
