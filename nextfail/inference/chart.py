@@ -57,14 +57,11 @@ class Problem:
 
     @classmethod
     def of(cls, model: Model, sample: Sample) -> "Problem":
-        ends = np.array(
-            [
-                sample.failed.times[0],
-                sample.running.times.max(initial=max(sample.now, sample.failed.times[-1])),
-            ]
-        )
-        frame = Frame.of(model, *ends.tolist())
         limit_law = model.family.limit_law
+        # Time that has elapsed with no unit left is no part of the data.
+        latest = sample.now if limit_law else sample.running.times.max(initial=-np.inf)
+        ends = np.array([sample.failed.times[0], max(latest, sample.failed.times[-1])])
+        frame = Frame.of(model, *ends.tolist())
         evidence = Evidence.of(sample, frame.axis, limit_law)
         ranks = np.array([1 if sample.ranks is None else sample.ranks[0], sample.r])
         hazards, _ = hazard_moments(sample, ranks, limit_law)

@@ -6,16 +6,18 @@ import numpy as np
 
 from nextfail.data import Sample
 from nextfail.errors import FitError
-from nextfail.inference.newton import Summit, climb
+from nextfail.inference.newton import Summit, climb, follow_ridge
 from nextfail.inference.space import Space
 from nextfail.orderstats import Floats, Ints
-from nextfail.registry import Model
+from nextfail.registry import Family, Model
 
 _STARTS = 12
 # Less information than this along a coordinate is a standard error of 100 on a log scale.
 _FLAT = 1e-4
 # This many e-folds nearer than usual, a failure is on its way to the end of the support.
 _NEAR_EDGE = 9.0
+# Within this share of the failures' range, it has arrived.
+_TOUCHING = 1e-12
 
 
 @dataclass(frozen=True)
@@ -37,9 +39,7 @@ def maximum_likelihood(space: Space, draws: Floats | None) -> MaximumLikelihood:
     """
     model = space.problem.frame.model
     search = _Search(space)
-    summits = (
-        climb(search.height, start, search.low, search.high) for start in search.starts(draws)
-    )
+    summits = map(search.climb, search.starts(draws))
     faults = []
     # Only with several shapes is a later start likely to reach a higher proper maximum.
     for summit in summits if draws is None else sorted(summits, key=lambda s: -s.value):
@@ -71,6 +71,15 @@ class _Search:
     def height(self, points: Floats) -> Floats:
         return self.space.weigh(points)[0]
 
+    def climb(self, start: Floats) -> Summit:
+        summit = climb(self.height, start, self.low, self.high)
+        kinked = not summit.smooth and self._is_central(summit.point)
+        return follow_ridge(self.height, summit) if kinked else summit
+
+    def _is_central(self, point: Floats) -> bool:
+        """With known shapes, a climb to the edge of the space ends only far from its centre."""
+        return not self.shapes and bool(np.abs(point - self.centre).max() < _NEAR_EDGE / 2)
+
     def starts(self, draws: Floats | None) -> Floats:
         """Several points, the likeliest first, each in a different part of the space."""
         space = self.space
@@ -95,7 +104,7 @@ class _Search:
         point = self._with_edges(summit)
         regular = np.isfinite(point)
         information = summit.information[np.ix_(regular, regular)]
-        self._check_peak(summit, information, np.flatnonzero(regular))
+        peaked = self._check_peak(summit, information, np.flatnonzero(regular))
 
         # The delta method. A failure at an end of the support is off it by about its usual hazard.
         moves = np.diag(np.full(len(point), 1e-5))
@@ -108,6 +117,8 @@ class _Search:
             raise self.no_maximum("its scale is beyond the range of floating point")
         if not regular.all():
             estimates = _inside_support(model, estimates, problem.sample)
+        if not peaked:
+            return estimates, None
         changes = -np.diff([params[key][1:].reshape(2, -1) for key in model.free], axis=1)[:, 0]
         slopes = changes[:, regular] / 2e-5
         covariance = slopes @ np.linalg.solve(information, slopes.T)
@@ -127,6 +138,7 @@ class _Search:
         if not chart.centre:
             return point
         law = problem.frame.law({k: float(v[0]) for k, v in space.shapes(point[None]).items()})
+        self._check_poles(law, point)
         first, last = self.shapes, len(point) - 1
         nearing = {}
         if chart.edge and point[first] < self.centre[first] - _NEAR_EDGE:
@@ -144,9 +156,20 @@ class _Search:
             point[coordinate] = np.inf if side else -np.inf
         return point
 
-    def _check_peak(self, summit: Summit, information: Floats, coordinates: Ints) -> None:
+    def _check_poles(self, law: Family, point: Floats) -> None:
+        """Next to an infinite density, rounding cuts the rise short and feigns a peak."""
+        problem, chart = self.space.problem, self.space.chart
+        times = problem.frame.axis.position(problem.sample.failed.times[[0, -1]])
+        z, ends = self.space.cloud(point[None]).placement.z(times)[0], np.array(law.support())
+        touching = np.abs(z - ends) <= _TOUCHING * (z[1] - z[0])
+        ends = ends[touching & [chart.edge, chart.top_edge]]
+        if len(ends) and (law.logpdf(ends) == np.inf).any():
+            raise self.no_maximum("it grows without limit as an end of the support nears a failure")
+
+    def _check_peak(self, summit: Summit, information: Floats, coordinates: Ints) -> bool:
+        """True at a peak, and False on a flat top, as between a Laplace law's two medians."""
         names = [*self.space.scales, *["its location or scale"] * 2]
-        cornered = (summit.point <= self.low) | (summit.point >= self.high)
+        cornered = np.minimum(summit.point - self.low, self.high - summit.point) < 1e-3
         if not summit.smooth:
             # Rounding noise on a plateau passes for a slight peak; a real kink is a sharp one.
             shapes = summit.point[: self.shapes]
@@ -158,10 +181,12 @@ class _Search:
         elif len(coordinates):
             curvatures, axes = np.linalg.eigh(information)
             if summit.converged and curvatures[0] > (_FLAT if summit.smooth else 1000 * _FLAT):
-                return
+                return True
+            if summit.converged and self._is_central(summit.point):
+                return False
             culprit = coordinates[np.abs(axes[:, 0]).argmax()]
         else:
-            return
+            return True
         raise self.no_maximum(f"{names[culprit]} runs off to the edge of its range")
 
 

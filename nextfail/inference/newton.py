@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from itertools import combinations
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -51,9 +51,25 @@ def climb(objective: Objective, start: Floats, low: Floats, high: Floats) -> Sum
         if values.max() - value < 1e-11 * (1 + 1e-3 * abs(value)):
             # The gradient still sees a last step that is too small for the values to show.
             point = trials[1] if values[1] - value > -1e-9 else point
+            # A gain that the derivatives promise and no step delivers shows a kink close by.
+            smooth = smooth and bool(gradient @ direction < 1e-3)
             return Summit(point, value, information, smooth, True)
         point = trials[values.argmax()]
     return Summit(point, value, information, smooth, False)
+
+
+def follow_ridge(objective: Objective, summit: Summit) -> Summit:
+    """Climb on without derivatives, where a kink has stopped Newton's method short of the top."""
+    from scipy.optimize import minimize
+
+    point, size = summit.point, len(summit.point)
+    for reach in (0.1, 0.001):  # a simplex can collapse on a ridge, and a fresh one goes on
+        simplex = point + reach * np.eye(size + 1, size)
+        options: Any = {"initial_simplex": simplex, "xatol": 1e-9, "fatol": 1e-11}
+        point = minimize(
+            lambda x: -objective(x[None])[0], point, method="Nelder-Mead", options=options
+        ).x
+    return summit._replace(point=point, value=float(objective(point[None])[0]))
 
 
 def _derivatives(

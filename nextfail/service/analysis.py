@@ -66,9 +66,10 @@ class Analysis:
 
     @property
     def ends_at_failure(self) -> bool:
-        """The test stands at its last failure, and has not run on."""
-        last = self.sample.failed.times[-1]
-        return bool(self.sample.now == last and (self.sample.running.times == last).all())
+        """The test stands at its last failure: no unit has run on."""
+        sample = self.sample
+        ages = sample.now if self.model.family.limit_law else sample.running.times
+        return bool(np.all(ages == sample.failed.times[-1]))
 
     @property
     def is_pivotal(self) -> bool:

@@ -117,9 +117,12 @@ def _fit(
             "check the data, or choose another family."
         )
     law = model.law(params)
-    if covariance is not None and not np.isfinite(covariance).all():
+    # In extreme units a variance overflows, or underflows to a false certainty.
+    if covariance is not None and not (
+        np.isfinite(covariance).all() and np.diag(covariance).min() >= np.finfo(float).tiny
+    ):
         covariance = None
-    errors = [] if covariance is None else np.sqrt(np.abs(np.diag(covariance))).tolist()
+    errors = [] if covariance is None else np.sqrt(np.diag(covariance)).tolist()
     return Fit(
         family=str(model),
         method=method,

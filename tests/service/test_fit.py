@@ -140,3 +140,38 @@ def test_the_default_uses_the_time_that_the_test_has_run_on(cable):
     assert (fit.method, fit.interval) == ("mle", "calibrated")
     assert fit.params["scale"] == pytest.approx((np.sum(cable) + 11 * 60) / 9)
     assert "has run on" in nf.fit(cable, 20, "exponential", elapsed=60, method="blue").warnings[0]
+
+
+@pytest.mark.parametrize("n", [2, 3, 4, 10, 31])
+def test_a_kinked_likelihood_is_climbed_to_its_top(n):
+    """The Laplace's estimates are a median, and the mean distance from it."""
+    for times in np.sort(np.random.default_rng(n).laplace(size=(3, n))):
+        fit = nf.predict(times, n, "scipy.laplace", interval="plug-in").fit
+        assert times[(n - 1) // 2] - 1e-6 < fit.params["loc"] < times[n // 2] + 1e-6
+        assert fit.params["scale"] == pytest.approx(np.abs(times - np.median(times)).mean())
+        assert not fit.standard_errors
+
+
+def test_rounding_beside_an_infinite_density_is_no_maximum():
+    times = [0.16984552775030157, 0.9051517837612885, 1.3091895115985128]
+    with pytest.raises(nf.FitError, match="grows without limit"):
+        mle(nf.Sample(times, 8, ranks=[2, 4, 5]), None, "loglogistic:loc=free,scale=1")
+
+
+@pytest.mark.parametrize("unit", [1, 1e9])
+def test_a_summit_against_the_range_of_a_shape_is_no_maximum(cable, unit):
+    with pytest.raises(nf.FitError, match="runs off"):
+        mle(unit * np.array(cable), 20, "gamma-mixture")
+
+
+@pytest.mark.parametrize("method", ["auto", "mle"])
+@pytest.mark.parametrize("family", ["weibull", "gumbel-min", "gamma", "scipy.uniform"])
+def test_time_elapsed_after_the_last_unit_failed_changes_nothing(cable, family, method):
+    late, plain = (nf.fit(cable, 9, family, method=method, elapsed=t) for t in (100, None))
+    assert (late.params, late.intervals) == (plain.params, plain.intervals)
+    assert (late.interval, late.warnings) == (plain.interval, plain.warnings)
+
+
+@pytest.mark.parametrize("method", ["blue", "mle"])
+def test_a_variance_that_underflows_is_not_a_standard_error_of_zero(cable, method):
+    assert not nf.fit(1e-200 * np.array(cable), 20, "normal", method=method).standard_errors
