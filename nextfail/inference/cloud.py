@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
+from scipy import special
 
 from nextfail.inference.chart import Placement, Problem
 from nextfail.inference.fleet import Fleet, at_least
@@ -55,7 +56,13 @@ class Cloud:
         hazard = self.hazards(fleet, np.array([delay]))[:, 0]
         if not fleet.poisson:
             return float(self.weights @ -np.expm1(-hazard) @ fleet.counts / self.weights.sum())
-        terms = self.weights * np.minimum(hazard[:, 0], fleet.size or np.inf)
+        mean = hazard[:, 0]
+        if (size := fleet.size) is not None:
+            # The mean of a Poisson count that stops at `size`.
+            short = np.where(mean < np.inf, mean * special.gammaincc(size - 1, mean), 0)
+            stopped = size * special.gammainc(size, mean) + (short if size > 1 else 0)
+            return float(self.weights @ stopped / self.weights.sum())
+        terms = self.weights * mean
         # An unbounded count whose mean comes from the very edge of the cloud has no mean.
         if terms[self.weights < 1e-7 * self.weights.max()].sum() > 1e-3 * terms.sum():
             return np.inf

@@ -56,7 +56,7 @@ class Fleet:
         if len(self.ages) == 1:
             return True
         whole = len(self.ages) <= 8 * _PANELS and bool((self.counts % 1 == 0).all())
-        return whole and points * self.counts.sum() ** 2 <= _CONVOLUTION_BUDGET
+        return whole and points * float(self.counts.sum()) ** 2 <= _CONVOLUTION_BUDGET
 
 
 def at_least(fleet: Fleet, hazards: Floats, which: Ints, steps: Ints) -> Floats:

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from nextfail.inference.goodness import plain_misfit
 from nextfail.inference.spacing import spacing_mean
-from nextfail.orderstats import Floats, Ints
+from nextfail.orderstats import MAX_N, Floats, Ints
 from nextfail.results import Fit
 from nextfail.service.analysis import Analysis
 
@@ -16,6 +16,7 @@ RAN_ON = (
     "the last one; median and mle take that into account.",
 )
 NOTHING_LEFT = ("No unit is left to fail, so there is nothing to predict.",)
+OFF_THE_SCALE = (f"Without n the count has no limit, and {MAX_N:,} stands for that many or more.",)
 
 # A forecast is far out when it needs this many times the cumulative hazard that has been seen,
 # or this many times the longest life.

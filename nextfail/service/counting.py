@@ -57,6 +57,8 @@ def count_forecast(
         plug_in_expected = point.expected(fleet, deadline - predictive.start)
         gain = plug_in_expected if poisson else -np.log1p(-min(plug_in_expected / law.most, 1))
         notes.append(cautions.far_count(analysis, gain, deadline))
+    if fleet.size is None and max(median, upper * (options.side != "lower")) == law.most:
+        notes.append(cautions.OFF_THE_SCALE)
     if interval == "plug-in":
         notes += [
             cautions.ignores_uncertainty(interval, analysis),

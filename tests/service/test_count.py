@@ -102,3 +102,16 @@ def test_nothing_fails_in_no_time_or_with_no_unit_left(cable):
 def test_refusals(cable, arguments, message):
     with pytest.raises(nf.InputError, match=message):
         nf.count(cable, 20, "weibull", **arguments)
+
+
+@pytest.mark.parametrize(("n", "by"), [(10, 47), (20, 52), (20, 1e308)])
+def test_the_mean_of_a_limit_law_stops_at_n(cable, n, by):
+    count = nf.count(cable, n, "l3:loc=35,scale=6", by=by)
+    gain = np.exp(min((by - 35) / 6, 50)) - np.exp((46.2 - 35) / 6)
+    assert count.expected == pytest.approx(stats.poisson.sf(np.arange(n - 9), gain).sum())
+    assert nf.count(cable, n, by=by).expected <= n - 9
+
+
+def test_a_count_without_n_says_when_it_is_off_the_scale(cable):
+    assert any("that many or more" in w for w in nf.count(cable, None, "l3", by=500).warnings)
+    assert not nf.count(cable, None, "l3", by=50, side="lower").warnings
