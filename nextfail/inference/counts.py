@@ -30,7 +30,7 @@ class CountLaw:
     def cdf(self, count: Floats, size: float = 0.01) -> Floats:
         """P(N ≤ count), to a small part of `size`."""
         possible = (count >= 0) & (count < self.most)
-        chance = np.where(np.isnan(count), np.nan, count >= self.most)
+        chance = np.array(count >= self.most, dtype=float)
         steps = count[possible].astype(np.int64) + 1
         chance[possible] = 1 - self.predictive.cdf(np.asarray(self.time), steps, size)
         return chance
@@ -55,7 +55,7 @@ class CountLaw:
             return 0.0
         with np.errstate(all="ignore"):
             means = [part.cloud.expected(law.fleet, self.time - law.start) for part in law.parts]
-        return float(law.weights @ means)
+        return float(min(law.weights @ means, law.fleet.size or np.inf))
 
     def likely_counts(self) -> Floats:
         """The counts in the central 99.8% of the law, evenly thinned to 200."""

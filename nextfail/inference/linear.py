@@ -49,6 +49,8 @@ class LinearTheory:
         used = np.isin(observed, table.ranks)
         seen, ahead = (np.searchsorted(table.ranks, ranks) for ranks in (observed[used], future))
         free = np.array([loc_free, scale_free])
+        if len(observed) < free.sum():
+            raise FitError("One failure cannot fix a location and a scale; give two or more.")
         if len(seen) < free.sum():
             raise FitError(
                 f"Too few of the observed ranks of {table.family} have a variance for a linear "

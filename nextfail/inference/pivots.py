@@ -55,7 +55,10 @@ class PivotDraws:
         for start in range(0, draws, width):
             hazards = draw_hazards(rng, observed, n, min(width, draws - start))
             parts.append(np.vstack([blue.apply(law.ilogsf(-hazards).T).T, hazards[-1]]))
-        return cls(law, n, int(observed[-1]), seed, blue.mse, *np.hstack(parts))
+        table = np.hstack(parts)
+        # Data whose BLUE of scale is not positive are refused. The chance of that does not depend
+        # on the parameters, so the pivots stay exact among the samples that are left.
+        return cls(law, n, int(observed[-1]), seed, blue.mse, *table[:, table[1] > 0])
 
     def parameter_pivots(self, p: Floats) -> Quantiles:
         """Two columns: the location's error over the scale's BLUE, and that over the scale."""

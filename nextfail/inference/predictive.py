@@ -16,7 +16,7 @@ from nextfail.orderstats import Floats, Ints
 Belief = Posterior | Cloud
 """What is known of one model's parameters."""
 
-_LOG_DELAYS = (-700.0, 708.0)
+_LOG_DELAYS = (-745.0, 709.78)  # the range of floating point
 
 
 class Forecaster(Protocol):

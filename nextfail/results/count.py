@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from nextfail.data import Sample
 from nextfail.inference.counts import CountLaw
 from nextfail.orderstats import Floats
+from nextfail.results.arguments import as_points
 from nextfail.results.base import Result, records
 from nextfail.results.fit import Fit
 
@@ -53,11 +54,11 @@ class CountForecast(Result):
 
     def cdf(self, count: ArrayLike) -> Floats:
         """The chance of at most `count` further failures."""
-        return self._law.cdf(np.asarray(count, dtype=float))
+        return self._law.cdf(as_points(count, "count"))
 
     def pmf(self, count: ArrayLike) -> Floats:
         """The chance of exactly `count` further failures."""
-        count = np.asarray(count, dtype=float)
+        count = as_points(count, "count")
         return np.maximum(self.cdf(count) - self.cdf(np.ceil(count) - 1), 0)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from nextfail.data import Sample
 from nextfail.orderstats import Floats
 from nextfail.registry import Family
+from nextfail.results.arguments import as_points, as_probabilities
 from nextfail.results.base import Result
 
 if TYPE_CHECKING:
@@ -25,8 +26,8 @@ class Fit(Result):
     Attributes:
         family: the model, such as "weibull" or "xlindley:psi=4".
         method: "blue", "blie" or "mle"; "given" where nothing was estimated. In a forecast it can
-            also be "posterior", a central value of the
-            parameters where the likelihood has no maximum.
+            also be "posterior", a central value of the parameters where the likelihood has no
+            maximum.
         params: every parameter by name, fixed ones included.
         free: the names of the estimated ones.
         law: the standard law at the fitted shapes.
@@ -70,13 +71,15 @@ class Fit(Result):
 
     def cdf(self, time: ArrayLike) -> Floats:
         """The fraction of units that the fitted law has failed by `time`."""
-        z = (np.asarray(time, dtype=float) - self.params["loc"]) / self.params["scale"]
-        return -np.expm1(self.law.logsf(z))
+        with np.errstate(all="ignore"):
+            z = (as_points(time, "time") - self.params["loc"]) / self.params["scale"]
+            return -np.expm1(self.law.logsf(z))
 
     def quantile(self, p: ArrayLike) -> Floats:
         """The time by which the fitted law has failed a fraction `p` of units."""
-        z = self.law.quantile(np.asarray(p, dtype=float))
-        return self.params["loc"] + self.params["scale"] * z
+        with np.errstate(all="ignore"):
+            z = self.law.quantile(as_probabilities(p))
+            return self.params["loc"] + self.params["scale"] * z
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the failures on this law's probability paper, on `ax` or in a new figure."""

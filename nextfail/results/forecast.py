@@ -8,10 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nextfail.data import Sample
-from nextfail.data.columns import as_number, as_whole_numbers
+from nextfail.data.columns import as_number, as_whole_number, as_whole_numbers
 from nextfail.errors import InputError
 from nextfail.inference.predictive import Predictive
 from nextfail.orderstats import MAX_N, Floats, Ints
+from nextfail.results.arguments import as_points, as_probabilities
 from nextfail.results.base import Result, records
 from nextfail.results.fit import Fit
 
@@ -80,17 +81,13 @@ class Forecast(Result):
 
         The two broadcast against each other, and `rank` defaults to `ranks`.
         """
-        time = np.asarray(time, dtype=float)
-        if np.isnan(time).any():
-            raise InputError("A time is NaN; give numbers.")
-        return self._predictive().cdf(time, self._steps(rank))
+        time = as_points(time, "time")
+        return self._predictive().cdf(time, self._steps(rank, time))
 
     def quantile(self, p: ArrayLike, rank: ArrayLike | None = None) -> Floats:
         """The time by which the failure of `rank` has come with probability `p`; see `cdf`."""
-        p = np.asarray(p, dtype=float)
-        if not np.all((p >= 0) & (p <= 1)):
-            raise InputError("A probability is outside the unit interval; give p from 0 to 1.")
-        return self._predictive().quantile(p, self._steps(rank))
+        p = as_probabilities(p)
+        return self._predictive().quantile(p, self._steps(rank, p))
 
     def combination(self, coefficients: Mapping[int, float]) -> Combination:
         """The best linear prediction of Σ coefficient·X_rank, such as {8: 1, 6: -1} for a gap.
@@ -99,13 +96,15 @@ class Forecast(Result):
         """
         if self.mspe is None or self.standard_errors is None:
             raise InputError(f"The method {self.method} is not linear; use blup or blip.")
+        if not hasattr(coefficients, "items"):
+            raise InputError("The coefficients name no ranks; give a dict, such as {8: 1, 6: -1}.")
         ranks = np.append(self.sample.failure_ranks, self.ranks)
         values = np.append(self.sample.failures, self.predicted)
         if self.log_scale:
             values = np.log(values - self.fit.params["loc"])
         vector = np.zeros(len(ranks))
         for rank, coefficient in coefficients.items():
-            if np.ndim(rank) or rank not in ranks:
+            if as_whole_number(rank, "A rank", least=1) not in ranks:
                 raise InputError(f"Rank {rank} is neither observed nor predicted; add it to ranks.")
             vector[ranks == rank] = as_number(coefficient, f"The coefficient of rank {rank}")
         future = vector[-len(self.ranks) :]
@@ -120,6 +119,8 @@ class Forecast(Result):
         return draw(self, ax)
 
     def _predictive(self) -> Predictive:
+        if not len(self.ranks):
+            raise InputError("No unit is left to fail; for the law of a new unit, use fit.")
         if self._law is None:
             raise InputError(
                 f"The interval {self.interval} has no predictive law; "
@@ -127,13 +128,19 @@ class Forecast(Result):
             )
         return self._law
 
-    def _steps(self, rank: ArrayLike | None) -> Ints:
-        """How many failures ahead each rank lies."""
-        if rank is None:
-            return self.ranks - self.sample.r
+    def _steps(self, rank: ArrayLike | None, beside: Floats) -> Ints:
+        """How many failures ahead each rank lies. They must broadcast against `beside`."""
+        wanted = np.asarray(self.ranks if rank is None else rank, dtype=object)
+        try:
+            np.broadcast_shapes(wanted.shape, beside.shape)
+        except ValueError:
+            raise InputError(
+                f"Values of shape {beside.shape} do not pair with ranks of shape {wanted.shape}; "
+                "give one rank, or the values as a column for a table of all ranks."
+            ) from None
         most = MAX_N if self.sample.n is None else self.sample.r + self.sample.running.total
-        ranks = as_whole_numbers(np.ravel(rank), "rank", least=self.sample.r + 1, most=most)
-        return ranks.reshape(np.shape(rank)) - self.sample.r
+        ranks = as_whole_numbers(wanted.ravel(), "rank", least=self.sample.r + 1, most=most)
+        return ranks.reshape(wanted.shape) - self.sample.r
 
     def _fields(self) -> dict[str, Any]:
         rows = records(

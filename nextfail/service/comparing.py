@@ -31,9 +31,10 @@ def compare_families(
     tables: TableSource,
 ) -> Comparison:
     """Fit and forecast with each family, and rank them by AIC."""
-    check_size(sample)
-    future = _landmarks(sample) if ranks is None else future_ranks(ranks, sample)
     models = _suitable(sample, registry) if families is None else _named(families, registry)
+    if not all(model.family.limit_law for model in models):
+        check_size(sample)
+    future = _landmarks(sample) if ranks is None else future_ranks(ranks, sample)
     tried = [_candidate(model, sample, future, options, registry, tables) for model in models]
     fitted = sorted((c for c in tried if c.aic is not None), key=lambda c: c.aic or 0.0)
     if not fitted:
@@ -79,9 +80,9 @@ def _misfits(fitted: list[Candidate]) -> tuple[str, ...]:
 
 
 def _landmarks(sample: Sample) -> Ints:
-    """The next failure, the last, and one between that is no more than twice as far as the data."""
+    """The next failure, the last if there is one, and one at most twice as far as the data."""
     left = last_rank(sample) - sample.r
-    steps = [1, min(sample.r, (left + 1) // 2), left] if left else []
+    steps = [1, min(sample.r, (left + 1) // 2), left if sample.n else 1] if left else []
     return sample.r + np.unique(np.array(steps, dtype=np.int64))
 
 

@@ -129,3 +129,45 @@ def test_the_default_gives_way_to_the_median(cable):
 def test_ties_under_a_steep_singularity_are_refused():
     with pytest.raises(nf.FitError, match="do not determine"):
         nf.predict([2.0, 2, 2, 7], 9, "weibull:shape=0.4,loc=free")
+
+
+def test_a_wait_near_the_least_float_is_not_lost(cable):
+    tiny, plain = (nf.predict(unit * np.array(cable), 20, "weibull") for unit in (1e-305, 1))
+    assert tiny.lower * 1e305 == pytest.approx(plain.lower, rel=1e-6)
+
+
+@pytest.mark.parametrize(
+    ("ask", "message"),
+    [
+        (lambda f, c: f.cdf([47, 48, 49]), "do not pair"),
+        (lambda f, c: f.quantile([0.1, 0.9], [10, 11, 12]), "do not pair"),
+        (lambda f, c: f.cdf(50, [[10], [11, 12]]), "single column"),
+        (lambda f, c: f.cdf("soon"), "not a number"),
+        (lambda f, c: f.combination([1, -1]), "give a dict"),
+        (lambda f, c: f.combination({"10": 1}), "'10'"),
+        (lambda f, c: f.fit.quantile(95), "unit interval"),
+        (lambda f, c: f.fit.cdf(np.nan), "NaN"),
+        (lambda f, c: c.pmf(np.nan), "NaN"),
+        (lambda f, c: nf.predict([1, 2], 2, "weibull").cdf(3), "No unit is left"),
+        (lambda f, c: nf.pivot_table("normal", 10, 1), "One failure"),
+    ],
+)
+def test_a_bad_question_to_a_result_is_refused(cable, ask, message):
+    with pytest.raises(nf.NextfailError, match=message):
+        ask(nf.predict(cable, 20, "weibull"), nf.count(cable, 20, "weibull", by=50))
+
+
+def test_limit_laws_are_compared_without_n(cable):
+    (candidate,) = (comparison := nf.compare(cable, None, ["l3"])).candidates
+    assert comparison.ranks.tolist() == [10, 18]
+    assert candidate.upper == pytest.approx(nf.predict(cable, None, "l3", ranks=[10, 18]).upper)
+
+
+def test_pivots_cover_where_the_blue_of_scale_can_be_negative():
+    """Such samples are refused, and the level must hold among the rest."""
+    tests = np.sort(np.random.default_rng(0).logistic(size=(20_000, 4)))
+    tests = tests[tests[:, 0] < 0]
+    options = {"ranks": 4, "method": "blup", "interval": "pivot", "level": 0.8}
+    unit = nf.predict([-1], 4, "logistic:loc=0", **options)
+    ratio = tests[:, 3] / -tests[:, 0]
+    assert np.mean((unit.lower <= ratio) & (ratio <= unit.upper)) == pytest.approx(0.8, abs=0.01)
