@@ -5,7 +5,7 @@ time. The data pin that down in much the same way under every law, it never leav
 and it hardly depends on the shapes.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -14,9 +14,12 @@ from nextfail.data import Sample
 from nextfail.inference.axis import Frame
 from nextfail.inference.laws import Laws
 from nextfail.inference.likelihood import Evidence
-from nextfail.inference.risk import hazard_moments
+from nextfail.inference.risk import hazard_moments, spread_failures
 from nextfail.orderstats import Floats
 from nextfail.registry import Model
+
+# Doubling a high H takes a light tail at most about twice as far from its median.
+_HEAVY = 2.5
 
 
 class Placement(NamedTuple):
@@ -171,6 +174,8 @@ class SlopeChart(Chart):
 def choose_chart(problem: Problem, support: tuple[float, float]) -> Chart:
     """The chart that suits the free parameters and the law's support."""
     frame, start = problem.frame, support[0]
+    if frame.loc_free and start == -np.inf and not frame.free_shapes:
+        problem = _past_outliers(problem)
     if frame.loc_free and frame.scale_free:
         hinged = start == -np.inf and not frame.free_shapes
         return HingeChart(problem) if hinged else SpanChart(problem)
@@ -179,6 +184,28 @@ def choose_chart(problem: Problem, support: tuple[float, float]) -> Chart:
     if frame.scale_free:
         return AnchorChart(problem, edge=start > 0) if start >= 0 else SlopeChart(problem)
     return Chart(problem)
+
+
+def _past_outliers(problem: Problem) -> Problem:
+    """`problem` with the median failure for its latest time, under a heavy upper tail.
+
+    There the latest time can be an outlier, whose H hardly moves while the likelihood has its peak.
+    """
+    sample, law = problem.sample, problem.frame.law()
+    # A distant survivor tells against a location about half as much as a distant failure.
+    median_rank = (sample.r + sample.running.total / 2) / 2
+    if law.limit_law or median_rank > sample.r - 1:
+        return problem
+    middle, far, further = law.ilogsf(-np.array([np.log(2), 5, 10]))
+    if further - middle < _HEAVY * (far - middle):
+        return problem
+    ranks, times = spread_failures(sample, 100)
+    hazards, _ = hazard_moments(sample, ranks, limit_law=False)
+    at = max(np.searchsorted(ranks, median_rank), np.searchsorted(times, times[0], "right"))
+    if at == len(times):
+        return problem
+    last = float(problem.frame.axis.position(times[at]))
+    return replace(problem, last=last, hazards=np.array([problem.hazards[0], hazards[at]]))
 
 
 def _at_hazard(law: Laws, hazard: Floats) -> tuple[Floats, Floats]:

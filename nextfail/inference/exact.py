@@ -47,7 +47,8 @@ class Posterior:
         sample = problem.sample
         self._now = problem.frame.axis.position(np.array([sample.now]))
         self._running = None if self._law.limit_law else sample.running.total
-        self._hinged = isinstance(self._chart, HingeChart) and self._now[0] == problem.last
+        hinge = self._chart.problem.last
+        self._hinged = isinstance(self._chart, HingeChart) and self._now[0] == hinge
         self.batch = 48 if self._hinged else 12
         self.log_evidence = self._grid().log_evidence
 
@@ -106,7 +107,9 @@ class Posterior:
     def parameter_quantiles(self, p: Floats) -> tuple[Floats, Floats]:
         """Quantiles of the location and of the scale on the axis: Lawless's confidence bounds."""
         extra = _extra_depth(min(p.min(), 1 - p.max()))
-        grid, frame = self._grid(extra, rows=3), self.problem.frame
+        # A single row can afford the nodes that a heavy tail's second, narrow peak needs.
+        columns = 0 if len(self._chart.centre) == 2 else 5
+        grid, frame = self._grid(extra, rows=3, columns=columns), self.problem.frame
         loc, scale = grid.placement.loc[grid.mode], grid.placement.scale[grid.mode]
         nodes, knots = grid.placement, grid.across_rows(variants=16, stride=2)
 

@@ -175,3 +175,18 @@ def test_time_elapsed_after_the_last_unit_failed_changes_nothing(cable, family, 
 @pytest.mark.parametrize("method", ["blue", "mle"])
 def test_a_variance_that_underflows_is_not_a_standard_error_of_zero(cable, method):
     assert not nf.fit(1e-200 * np.array(cable), 20, "normal", method=method).standard_errors
+
+
+@pytest.mark.parametrize(
+    ("times", "n"), [([0, 1, 300], 3), ([0, 1, 2, 1000], 6), ([0, 1, 2, 300], 7), ([0, 30], 2)]
+)
+def test_an_outlier_under_a_heavy_tail_does_not_capture_the_location(times, n):
+    """The oracle sums the likelihood over a grid that is fine around every failure."""
+    loc = np.unique(np.add.outer(times, np.sinh(np.linspace(-12, 12, 20_001))))
+    likelihood = stats.cauchy.pdf(times - loc[:, None]).prod(axis=1)
+    likelihood *= stats.cauchy.sf(times[-1] - loc) ** (n - len(times))
+    below = np.cumsum(likelihood * np.gradient(loc))
+    fit = mle(times, n, "scipy.cauchy:scale=1")
+    assert fit.log_likelihood == pytest.approx(np.log(likelihood.max()), abs=1e-5)
+    chances = np.interp(fit.intervals["loc"], loc, below / below[-1])
+    assert chances == pytest.approx([0.025, 0.975], abs=5e-4)
