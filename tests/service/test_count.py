@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+import scipy
 from scipy import stats
 
 import nextfail as nf
@@ -20,7 +21,9 @@ def test_known_parameters_give_the_binomial_law(cable, n):
     assert [got.lower, got.median, got.upper] == law.ppf([0.025, 0.5, 0.975]).tolist()
     assert got.expected == got.plug_in_expected == pytest.approx(law.mean())
     counts = got.median + np.arange(-4, 5)
-    np.testing.assert_allclose(got.pmf(counts), law.pmf(counts), rtol=1e-7)
+    # Before SciPy 1.17, betainc itself is off by 2e-10 at arguments in the millions.
+    slack = 1e-9 if n > 1e6 and np.lib.NumpyVersion(scipy.__version__) < "1.17.0" else 0
+    np.testing.assert_allclose(got.pmf(counts), law.pmf(counts), rtol=1e-7, atol=slack)
     assert got.exact
 
 
