@@ -48,13 +48,18 @@ def maximum_likelihood(space: Space, draws: Floats | None) -> MaximumLikelihood:
         except FitError as fault:
             faults.append((summit.value, fault))
             continue
+        notes = [
+            f"The estimate of {key} lies outside the plausible range for {model}, so a calibrated "
+            "interval is pulled away from it; give its value, or choose another family."
+            for key, (low, high), at in zip(space.scales, space.box.T, summit.point, strict=False)
+            if not low <= at <= high
+        ]
         if faults and faults[0][0] > summit.value + 1e-3:
-            note = (
+            notes.append(
                 f"The likelihood of {model} is higher still at a degenerate edge of its "
                 "parameters; this is its best proper maximum."
             )
-            return MaximumLikelihood(params, covariance, (note,))
-        return MaximumLikelihood(params, covariance)
+        return MaximumLikelihood(params, covariance, tuple(notes))
     raise faults[0][1] if faults else search.no_maximum("no parameters make these data possible")
 
 

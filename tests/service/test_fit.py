@@ -190,3 +190,8 @@ def test_an_outlier_under_a_heavy_tail_does_not_capture_the_location(times, n):
     assert fit.log_likelihood == pytest.approx(np.log(likelihood.max()), abs=1e-5)
     chances = np.interp(fit.intervals["loc"], loc, below / below[-1])
     assert chances == pytest.approx([0.025, 0.975], abs=5e-4)
+
+
+def test_a_shape_beyond_its_plausible_range_is_reported(cable):
+    (warning,) = nf.predict(np.add(cable, 1e5), 20, "gamma", ranks=20).warnings
+    assert "shape lies outside the plausible range" in warning
