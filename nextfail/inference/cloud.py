@@ -3,12 +3,13 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from scipy import special
 
 from nextfail.inference.chart import Placement, Problem
-from nextfail.inference.fleet import Fleet, at_least
+from nextfail.inference.fleet import Fleet, Tail, count_tail
 from nextfail.inference.laws import Laws, LawStack
 from nextfail.inference.spacing import spacing_mean
 from nextfail.orderstats import Floats, Ints
@@ -76,6 +77,11 @@ class CloudForecaster:
     cloud: Cloud
     fleet: Fleet
     batch = 256
+    # A count asks about one delay again and again, so the latest tail is kept.
+    _latest: dict[bytes, Tail] = field(default_factory=dict)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return CloudForecaster, (self.cloud, self.fleet)
 
     def bind(self, steps: Ints, sizes: Floats) -> Callable[[Ints, Floats], Floats]:
         """See `Forecaster.bind`."""
@@ -87,11 +93,18 @@ class CloudForecaster:
             for start in range(0, len(index), width):
                 part = slice(start, start + width)
                 delays, which = np.unique(delay[part], return_inverse=True)
-                hazards = self.cloud.hazards(self.fleet, delays)
-                result[part] = weights @ at_least(self.fleet, hazards, which, steps[index[part]])
+                result[part] = weights @ self._tail(delays)(which, steps[index[part]])
             return np.clip(result, 0, 1)
 
         return cdf
+
+    def _tail(self, delays: Floats) -> Tail:
+        if (tail := self._latest.get(delays.tobytes())) is None:
+            tail = count_tail(self.fleet, self.cloud.hazards(self.fleet, delays))
+            self._latest.clear()
+            if len(delays) == 1:
+                self._latest[delays.tobytes()] = tail
+        return tail
 
     def guess(self, steps: Ints, score: Floats) -> Floats:
         """See `Forecaster.guess`."""

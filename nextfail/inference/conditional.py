@@ -17,7 +17,7 @@ from nextfail.inference.spacing import (
     spacing_variance,
     spacing_window,
 )
-from nextfail.orderstats import Floats, Ints
+from nextfail.orderstats import Floats, Ints, has_moment, tail_indices
 from nextfail.registry import Family
 
 _DEPTH = 27.0
@@ -36,8 +36,8 @@ def uniform_gain(steps: Ints, running: int | None) -> Floats:
 
 def conditional_mean(law: Family, hazard: float, steps: Ints, running: int | None) -> Floats:
     """The exact expectation of Remark 2.1, given survival to the cumulative `hazard`."""
-    upper_index = (law.tail_indices() or (np.inf, np.inf))[1]
-    if running is not None and (running - steps.max() + 1) * upper_index <= 1:
+    # What has survived has no lower tail.
+    if not has_moment(1, steps, running, (np.inf, tail_indices(law)[1])).all():
         raise _no_mean(law)
     batches = np.array_split(steps, -(-len(steps) // _BATCH))
     return np.concatenate([_integrate_mean(law, hazard, batch, running) for batch in batches])

@@ -3,7 +3,7 @@
 At least k more units fail by a time exactly when the k-th of them has failed by then.
 """
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -16,10 +16,15 @@ _MOST_LISTED = 200
 
 @dataclass(frozen=True, eq=False)
 class CountLaw:
-    """The number of the running units that fail by `time`, on the clock of `predictive`."""
+    """The number of the running units that fail by `time`, on the clock of `predictive`.
+
+    Attributes:
+        fine: the same law with more points, where the count's probabilities need them.
+    """
 
     predictive: Predictive
     time: float
+    fine: Predictive | None = None
 
     @property
     def most(self) -> int:
@@ -32,7 +37,9 @@ class CountLaw:
         possible = (count >= 0) & (count < self.most)
         chance = np.array(count >= self.most, dtype=float)
         steps = count[possible].astype(np.int64) + 1
-        chance[possible] = 1 - self.predictive.cdf(np.asarray(self.time), steps, size)
+        chance[possible] = 1 - (self.fine or self.predictive).cdf(
+            np.asarray(self.time), steps, size
+        )
         return chance
 
     def quantile(self, p: Floats) -> Ints:
@@ -67,6 +74,6 @@ class CountLaw:
     def over_time(self, points: int, level: float, side: str) -> tuple[Floats, ...]:
         """Times from now to `time`, and the expected count and its bounds at each."""
         times = np.linspace(self.predictive.start, self.time, points)
-        laws = [replace(self, time=float(time)) for time in times]
+        laws = [CountLaw(self.predictive, float(time)) for time in times]
         bounds = np.array([law.quantile(tail_probabilities(level, side)) for law in laws], float)
         return times, np.array([law.mean() for law in laws]), *bounds.T

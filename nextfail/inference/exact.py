@@ -58,8 +58,15 @@ class Posterior:
     @cached_property
     def cloud(self) -> Cloud:
         """The grid's nodes, as weighted points."""
+        return self._nodes(fine=False)
+
+    def fine_cloud(self) -> Cloud:
+        """Sixteen times as many, for a question whose answer is almost a step in the parameters."""
+        return self._nodes(fine=True)
+
+    def _nodes(self, fine: bool) -> Cloud:
         planar = len(self._chart.centre) == 2
-        grid = self._grid(columns=0 if planar else 3)
+        grid = self._grid(0, 2 * fine, 2 * fine) if planar else self._grid(columns=3 + 3 * fine)
         keep = grid.weights > 1e-8 * grid.weights.max()
         if planar:
             # A chequerboard has half the nodes, and loses little of the resolution along a row.

@@ -1,5 +1,6 @@
 """The units still running, and how many of them fail for a given gain in hazard."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +9,8 @@ from nextfail.data import Sample
 from nextfail.inference.likelihood import Points
 from nextfail.inference.spacing import spacing_cdf
 from nextfail.orderstats import Floats, Ints
+
+Tail = Callable[[Ints, Ints], Floats]
 
 _PANELS = 8
 # Units of different ages are convolved one by one while points × units² stays below this.
@@ -52,42 +55,49 @@ class Fleet:
         return np.asarray(np.maximum(self.ages, self.ages[0] + delay[:, None]))
 
     def is_exact(self, points: int) -> bool:
-        """Whether `at_least` is exact for so many points."""
+        """Whether `count_tail` is exact for so many points."""
         if len(self.ages) == 1:
             return True
         whole = len(self.ages) <= 8 * _PANELS and bool((self.counts % 1 == 0).all())
         return whole and points * float(self.counts.sum()) ** 2 <= _CONVOLUTION_BUDGET
 
 
-def at_least(fleet: Fleet, hazards: Floats, which: Ints, steps: Ints) -> Floats:
-    """The chance that at least `steps` fail, where each group gathers `hazards[:, which]`."""
+def count_tail(fleet: Fleet, hazards: Floats) -> Tail:
+    """The chance at each point that at least `steps` fail, as a function of (`which`, `steps`).
+
+    `hazards[:, which]` is what each group gathers. The work that no `steps` alters is done here.
+    """
     if len(fleet.ages) == 1:
-        return spacing_cdf(hazards[:, which, 0], steps, fleet.running)
-    failing, surviving = -np.expm1(-hazards), np.exp(-hazards)
+        return lambda which, steps: spacing_cdf(hazards[:, which, 0], steps, fleet.running)
+    failing = -np.expm1(-hazards)
     if not fleet.is_exact(len(hazards)):
-        return _shifted_binomial(failing, surviving, fleet.counts, which, steps)
-    tail = np.zeros((int(steps.max()) + 1, *hazards.shape[:2]))
+        return _shifted_binomial(failing, np.exp(-hazards), fleet.counts)
+    tail = np.zeros((int(fleet.counts.sum()) + 1, *hazards.shape[:2]))
     tail[0] = 1
     chances = np.ascontiguousarray(np.moveaxis(failing, -1, 0))
     for unit, group in enumerate(np.repeat(np.arange(len(chances)), fleet.counts.astype(int))):
         reached = tail[: unit + 2]
         reached[1:] += chances[group] * (reached[:-1] - reached[1:])
-    return tail[steps, :, which].T
+    return lambda which, steps: tail[steps, :, which].T
 
 
-def _shifted_binomial(
-    failing: Floats, surviving: Floats, counts: Floats, which: Ints, steps: Ints
-) -> Floats:
-    """The tail of the shifted binomial law with the count's first three moments.
-
-    The approximation is that of Peköz, Röllin, Čekanavičius and Shwartz (2009).
-    """
+def _shifted_binomial(failing: Floats, surviving: Floats, counts: Floats) -> Tail:
+    """The tail of the shifted binomial law with the count's first three moments."""
     spread = failing * surviving
-    mean, variance = (failing @ counts)[:, which], (spread @ counts)[:, which]
-    p = ((spread * failing) @ counts)[:, which] / variance
-    q = ((spread * surviving) @ counts)[:, which] / variance
-    trials = variance / (p * q)
-    needed = steps - (mean - trials * p)
-    tail = spacing_cdf(np.log1p(p / q), needed, trials)
-    tail = np.where(needed <= 0, 1.0, np.where(needed >= trials + 1, 0.0, tail))
-    return np.where((p > 1e-100) & (q > 1e-100), tail, steps <= mean + 0.5)
+    moments = np.array(
+        [terms @ counts for terms in (failing, spread * failing, spread * surviving)]
+    )
+
+    def tail(which: Ints, steps: Ints) -> Floats:
+        mean, p, q = moments[:, :, which]
+        variance = p + q
+        p, q = p / variance, q / variance
+        trials = variance / (p * q)
+        needed = steps - (mean - trials * p)
+        near = (p > 1e-100) & (q > 1e-100) & (np.abs(steps - mean) < 20 + 9 * np.sqrt(variance))
+        open_ = near & (needed > 0) & (needed < trials + 1)
+        chance = np.where(near, needed <= 0, steps <= mean + 0.5).astype(float)
+        chance[open_] = spacing_cdf(np.log1p(p[open_] / q[open_]), needed[open_], trials[open_])
+        return np.asarray(chance)
+
+    return tail

@@ -8,7 +8,6 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 from scipy.linalg import LinAlgError, cholesky, solve_triangular
 
 from nextfail.errors import FitError, MomentError
@@ -104,12 +103,3 @@ class LinearTheory:
         share = scale_covariance / (1 + self.parameters.mse[1, 1])
         weights = rule.weights - np.outer(share, self.parameters.weights[1])
         return LinearRule(weights, rule.offset, rule.mse - np.outer(share, scale_covariance))
-
-
-def has_variance(
-    ranks: Ints, n: int | None, tail_indices: tuple[float, float] | None
-) -> NDArray[np.bool_]:
-    """Which order statistics have a variance, as far as the tails' declared indices tell."""
-    lower, upper = tail_indices or (np.inf, np.inf)
-    from_top = np.inf if n is None else n - ranks + 1
-    return np.asarray((ranks * lower > 2) & (from_top * upper > 2))

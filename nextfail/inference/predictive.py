@@ -55,11 +55,18 @@ class Predictive:
     end: float
 
     @classmethod
-    def of(cls, beliefs: Sequence[Belief], weights: Floats, together: bool) -> "Predictive":
-        """The law for the running units. With `together`, times are further running times."""
+    def of(
+        cls, beliefs: Sequence[Belief], weights: Floats, together: bool, fine: bool = False
+    ) -> "Predictive":
+        """The law for the running units. With `together`, times are further running times.
+
+        `fine` takes more points for units of different ages, where nothing refines itself.
+        """
         problem = beliefs[0].problem
         fleet = Fleet.of(problem.sample, together, problem.frame.family.limit_law)
-        parts = tuple(_forecaster(beliefs[i], fleet) for i in np.argsort(-weights, kind="stable"))
+        parts = tuple(
+            _forecaster(beliefs[i], fleet, fine) for i in np.argsort(-weights, kind="stable")
+        )
         now = problem.sample.now
         end = max(_end_of_life(belief) for belief in beliefs)
         start, end = (0.0, end - now) if together else (now, end)
@@ -126,14 +133,16 @@ class Predictive:
         return np.exp(solve_increasing(excess, start, slope, low, high))
 
 
-def _forecaster(belief: Belief, fleet: Fleet) -> Forecaster:
+def _forecaster(belief: Belief, fleet: Fleet, fine: bool) -> Forecaster:
     if isinstance(belief, Cloud):
         return CloudForecaster(belief, fleet)
     # The exact integral measures one common age; a fleet of many goes through the grid's points.
     alike = (
         len(fleet.ages) == 1 and belief.problem.sample.now >= belief.problem.sample.failed.times[-1]
     )
-    return belief if alike else CloudForecaster(belief.cloud, fleet)
+    if alike:
+        return belief
+    return CloudForecaster(belief.fine_cloud() if fine else belief.cloud, fleet)
 
 
 def _end_of_life(belief: Belief) -> float:

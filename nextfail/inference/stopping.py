@@ -8,7 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from nextfail.inference.spacing import spacing_at, spacing_cdf
-from nextfail.orderstats import Floats
+from nextfail.orderstats import Floats, has_moment, tail_indices
 from nextfail.registry import Family
 
 _SIZES = (1025, 4097, 16385, 65537)
@@ -20,6 +20,8 @@ _REACH_OF_QUANTILES = 740.0
 
 def mean_duration(law: Family, n: int | None, r: int) -> float | None:
     """E[Z_r], or None where it does not exist or floating point cannot reach its tail."""
+    if not has_moment(1, np.array([r]), n, tail_indices(law))[0]:
+        return None
 
     def terms(coordinate: Floats, width: Floats) -> tuple[Floats, Floats]:
         hazard, log_density = (row[0] for row in spacing_at(coordinate[None], np.array([r]), n))

@@ -1,6 +1,7 @@
 """Moments of order statistics from a quantile function. No family is known here by name."""
 
 from nextfail.orderstats.engine import quadrature_moments
+from nextfail.orderstats.existence import has_moment, tail_indices
 from nextfail.orderstats.identities import broken_identities
 from nextfail.orderstats.table import MAX_N, MAX_RANKS, Floats, Ints, MomentTable
 
@@ -11,5 +12,7 @@ __all__ = [
     "Ints",
     "MomentTable",
     "broken_identities",
+    "has_moment",
     "quadrature_moments",
+    "tail_indices",
 ]

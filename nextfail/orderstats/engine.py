@@ -1,20 +1,15 @@
 """α and Σ of any law from its quantile function, with an estimate of their error."""
 
-import math
-
 import numpy as np
 from numpy.typing import ArrayLike
 
 from nextfail.errors import InputError, MomentError, PluginError
 from nextfail.orderstats.chain import settle
 from nextfail.orderstats.curve import Law, quantile_curve, record_curve
-from nextfail.orderstats.existence import measure_index, require_variances
+from nextfail.orderstats.existence import ENDLESS, require_variances, tail_indices
 from nextfail.orderstats.marginals import marginals
 from nextfail.orderstats.series import expand
 from nextfail.orderstats.table import MAX_N, MAX_RANKS, WORST_ERROR, Floats, Ints, MomentTable
-
-# Records are the first failures of an endless sample; at this size they differ by rank/n.
-_ENDLESS = 1e24
 
 
 def quadrature_moments(law: Law, n: int | None, ranks: ArrayLike) -> MomentTable:
@@ -25,15 +20,10 @@ def quadrature_moments(law: Law, n: int | None, ranks: ArrayLike) -> MomentTable
     """
     n = None if law.limit_law else _checked_size(law, n)
     ranks = _checked_ranks(ranks, n)
-    size = _ENDLESS if n is None else float(n)
+    size = ENDLESS if n is None else float(n)
     curve = record_curve(law, size) if n is None else quantile_curve(law)
     with np.errstate(all="ignore"):
-        indices = law.tail_indices()
-        if indices is None and n is None:
-            indices = measure_index(curve, -math.log(size), -1), math.inf
-        elif indices is None:
-            indices = measure_index(curve, 0, -1), measure_index(curve, 0, 1)
-        require_variances(str(law), n, ranks, indices)
+        require_variances(str(law), n, ranks, tail_indices(law))
         found = marginals(curve, size, ranks)
         _require_accuracy(law, ranks, found.error)
         if np.any(np.diff(found.mean) < -WORST_ERROR * found.sd[1:]):

@@ -1,19 +1,42 @@
-"""Which order statistics have a variance.
+"""Which moments of order statistics exist.
 
-Under a tail that falls like |z|^-index, the k-th value from that end has one if k·index > 2.
+Under a tail that falls like |z|^-index, the k-th value from that end has those below k·index.
 """
 
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from nextfail.errors import MomentError
-from nextfail.orderstats.curve import Curve
+from nextfail.orderstats.curve import Curve, Law, quantile_curve, record_curve
 from nextfail.orderstats.table import Ints
+
+# Records are the first failures of an endless sample; at this size they differ by rank/n.
+ENDLESS = 1e24
 
 _NEAR = np.array([16.0, 20.0, 24.0])
 _FAR = np.array([40.0, 60.0, 90.0, 135.0, 200.0, 300.0, 450.0, 600.0])
 _STEADY = 1e-3
+
+
+def tail_indices(law: Law) -> tuple[float, float]:
+    """The indices of the lower and the upper tail: as declared, or else measured."""
+    if (declared := law.tail_indices()) is not None:
+        return declared
+    with np.errstate(all="ignore"):
+        if law.limit_law:
+            return measure_index(record_curve(law, ENDLESS), -math.log(ENDLESS), -1), math.inf
+        curve = quantile_curve(law)
+        return measure_index(curve, 0, -1), measure_index(curve, 0, 1)
+
+
+def has_moment(
+    order: int, ranks: Ints, n: int | None, indices: tuple[float, float]
+) -> NDArray[np.bool_]:
+    """Which of `ranks` have a moment of that order. Without `n` they are records."""
+    from_top = np.inf if n is None else n - ranks + 1
+    return np.asarray((ranks * indices[0] > order) & (from_top * indices[1] > order))
 
 
 def measure_index(curve: Curve, centre: float, side: int) -> float:

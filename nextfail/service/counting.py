@@ -14,6 +14,9 @@ from nextfail.service.fitting import central_fit
 from nextfail.service.options import Options
 from nextfail.service.panel import Panel
 
+# With this many times more failures to come than were seen, the parameters decide the count.
+_MANY = 4
+
 
 def checked_deadline(sample: Sample, by: object, horizon: object) -> float:
     """The one of `by` and `horizon` that was given."""
@@ -44,6 +47,9 @@ def count_forecast(
     interval = panel.interval_name(options.interval)
     predictive = panel.predictive(interval == "plug-in", together)
     law = CountLaw(predictive, deadline)
+    expected = law.mean()
+    if interval != "plug-in" and expected > _MANY * sample.r:
+        law = CountLaw(predictive, deadline, panel.predictive(False, together, fine=True))
     lower, upper, median = law.quantile(np.append(options.tails, 0.5)).tolist()
     fit = central_fit(analysis)
     poisson = analysis.model.family.limit_law
@@ -64,7 +70,8 @@ def count_forecast(
             cautions.ignores_uncertainty(interval, analysis),
             panel.leader_note("This interval"),
         ]
-    if together and sample.withdrawn.total:
+    already_told = any("--in-service" in note for note in sample.notes)
+    if together and sample.withdrawn.total and not already_told:
         notes.append(
             (
                 f"The {sample.withdrawn.total} units suspended before the last failure were taken "
@@ -74,7 +81,7 @@ def count_forecast(
     return CountForecast(
         by=None if together else deadline,
         horizon=deadline if together else None,
-        expected=law.mean(),
+        expected=expected,
         median=median,
         lower=lower,
         upper=upper,

@@ -6,9 +6,9 @@ from functools import lru_cache
 import numpy as np
 
 from nextfail.inference.axis import Frame
-from nextfail.inference.linear import LinearTheory, has_variance
+from nextfail.inference.linear import LinearTheory
 from nextfail.inference.pivots import PivotDraws, Quantiles, default_draws
-from nextfail.orderstats import Floats, Ints, MomentTable
+from nextfail.orderstats import Floats, Ints, MomentTable, has_moment, tail_indices
 from nextfail.service.tables import TableSource
 
 _ROUGH = 1e-6
@@ -23,7 +23,7 @@ class Design:
         self.frame, self.observed, self.future = frame, observed, future
         self.law = frame.law()
         self.n = None if self.law.limit_law else n
-        usable = observed[has_variance(observed, self.n, self.law.tail_indices())]
+        usable = observed[has_moment(2, observed, self.n, tail_indices(self.law))]
         table = tables.get(self.law, self.n, np.append(usable if len(usable) else observed, future))
         self.warnings = table.warnings + rough_table(table)
         self.means = table.mean[: len(usable)]

@@ -75,12 +75,13 @@ class Panel:
             )
         return "calibrated" if unknown else "exact"
 
-    def predictive(self, plug_in: bool, together: bool) -> Predictive:
+    def predictive(self, plug_in: bool, together: bool, fine: bool = False) -> Predictive:
         """The predictive law: averaged over the parameters, or at the leader's estimates."""
         if plug_in:
             point = Cloud.point(self.leader.problem, self.leader.mle.params)
             return Predictive.of([point], np.ones(1), together)
-        return Predictive.of([member.belief for member in self.members], self.weights, together)
+        beliefs = [member.belief for member in self.members]
+        return Predictive.of(beliefs, self.weights, together, fine)
 
     def leader_note(self, what: str) -> tuple[str, ...]:
         """The warning that `what` rests on the leader alone."""

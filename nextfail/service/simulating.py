@@ -12,8 +12,7 @@ from nextfail.data import Sample
 from nextfail.data.columns import as_whole_number
 from nextfail.data.limits import MAX_ROWS
 from nextfail.errors import FitError, InputError
-from nextfail.inference.linear import has_variance
-from nextfail.orderstats import Ints
+from nextfail.orderstats import Ints, has_moment, tail_indices
 from nextfail.registry import Model, Registry
 from nextfail.registry.declaration import AUTO
 from nextfail.results import Estimate, Performance, Simulation
@@ -213,7 +212,7 @@ def _warnings(name: str, study: Study, score: Score, result: Performance) -> Ite
 
 def _no_variance(study: Study) -> Iterator[str]:
     truth = study.truth
-    heavy = ~has_variance(study.ranks, truth.units(study.n), truth.law.tail_indices())
+    heavy = ~has_moment(2, study.ranks, truth.units(study.n), tail_indices(truth.law))
     if heavy.any():
         yield (
             f"Under {truth} the failure time has no variance at {_ranks(study.ranks[heavy])}, so "

@@ -171,3 +171,17 @@ def test_pivots_cover_where_the_blue_of_scale_can_be_negative():
     unit = nf.predict([-1], 4, "logistic:loc=0", **options)
     ratio = tests[:, 3] / -tests[:, 0]
     assert np.mean((unit.lower <= ratio) & (ratio <= unit.upper)) == pytest.approx(0.8, abs=0.01)
+
+
+@pytest.mark.parametrize("law", ["scipy.skewcauchy:a=0.3", "scipy.t:df=1"])
+def test_an_undeclared_heavy_tail_has_no_mean_either(law):
+    assert nf.plan(law, 10, 1).designs[0].mean is None
+    with pytest.raises(nf.MomentError, match="no finite mean"):
+        nf.predict([1.0, 2, 4], 5, f"{law},loc=0,scale=1", method="mean", interval="none")
+
+
+def test_the_cauchy_has_a_blup_from_its_middle_ranks():
+    x = stats.cauchy.ppf(np.arange(1, 7) / 11)
+    got = nf.predict(x, 10, "scipy.cauchy", ranks=7, method="blup", interval="none")
+    assert got.weights[0, :2].tolist() == [0, 0]
+    assert got.weights.sum() == pytest.approx(1)

@@ -118,3 +118,13 @@ def test_the_mean_of_a_limit_law_stops_at_n(cable, n, by):
 def test_a_count_without_n_says_when_it_is_off_the_scale(cable):
     assert any("that many or more" in w for w in nf.count(cable, None, "l3", by=500).warnings)
     assert not nf.count(cable, None, "l3", by=50, side="lower").warnings
+
+
+@pytest.mark.parametrize("r", [3, 30])
+def test_a_huge_fleet_of_almost_one_age_counts_as_a_test_does(r):
+    failures = np.linspace(0, 1000, r + 1)[1:]
+    fleet = nf.Sample(failures, suspensions=[1000, 1000.0001], suspension_counts=[500_000] * 2)
+    mixed = nf.count(fleet, family="weibull", horizon=4000)
+    alike = nf.count(failures, 1_000_000 + r, "weibull", horizon=4000)
+    counts = [alike.lower, alike.median, alike.upper]
+    np.testing.assert_allclose(mixed.cdf(counts), alike.cdf(counts), atol=3e-4)
