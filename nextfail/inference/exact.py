@@ -173,8 +173,10 @@ class Posterior:
         return centre, centre - earlier, np.abs(along - centre), np.abs(across - centre)
 
     def _beta_terms(self, steps: Ints, extra: int, rows: int, columns: int) -> Terms:
-        grid = self._grid(extra, rows, max(columns - 1, 0))
-        part = np.s_[:, :: 1 if columns else 2]
+        # A hinged model comes here only when the sum is very smooth, and needs fewer columns.
+        skipped = 1 + int(self._hinged) - columns
+        grid = self._grid(extra, rows, max(-skipped, 0))
+        part = np.s_[:, :: 1 << max(skipped, 0)]
         weights, slope = grid.weights[part], grid.placement.slope[part]
         z = grid.placement.z(self._now)[..., 0][part]
         log_survival = self._law.logsf(z)
