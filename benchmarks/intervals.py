@@ -3,7 +3,8 @@
     python benchmarks/intervals.py [exact] [calibrated] [counts] [--jobs N] [--quick]
 
 The exit status is 1 if any row is flagged. Every row has its own seed, so rows are independent,
-and one run in four flags one of the 114 exact rows by chance: rerun it with --only and --seed.
+and in one run of four, one of the 114 exact rows strays beyond 3 standard errors by chance. Such a
+design is shown, and then judged on ten times as many fresh tests.
 """
 
 import sys
@@ -11,7 +12,7 @@ import time
 import zlib
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import click
@@ -138,16 +139,25 @@ def exact(run: Run) -> Iterator[tuple[object, ...]]:
     """Exact intervals. A row is flagged beyond 3 standard errors, or for any fault."""
     yield "model", "n", "r", "rank", "tests", "exact", "z", "plug-in", *FAULTS
 
-    def rows(label: str, n: int, r: int, *columns: Iterable) -> Iterator[tuple[object, ...]]:
+    def rows(
+        label: str, n: int, r: int, *columns: Iterable, final: bool = True
+    ) -> Iterator[tuple[object, ...]]:
         for rank, ours, plain in zip(*columns, strict=True):
             figures = ours.tests, ours.text, f"{ours.z:+.1f}", plain.text
-            yield label, n, r, rank, *figures, *faults(ours, abs(ours.z) > 3)
+            *counts, verdict = faults(ours, final and abs(ours.z) > 3)
+            retested = not final and verdict == "ok"
+            yield label, n, r, rank, *figures, *counts, "retested below" if retested else verdict
 
     for law, family in EXACT_MODELS:
         for n, r, far in EXACT_DESIGNS if run.only in family else ():
             design = law, family, n, r, [r + 1, far]
             ours = simulated(run, *design, "exact", run.count(EXACT_TESTS))
-            yield from rows(family, n, r, design[-1], ours, plug_in(run, *design))
+            plain = plug_in(run, *design)
+            if any(abs(record.z) > 3 for record in ours):
+                yield from rows(family, n, r, design[-1], ours, plain, final=False)
+                fresh = replace(run, seed=run.seed + 1)
+                ours = simulated(fresh, *design, "exact", 10 * ours[0].tests)
+            yield from rows(family, n, r, design[-1], ours, plain)
     if run.only in (label := "weibull, progressive"):
         ours = repeated(run, progressive_test, "weibull", "exact", EXACT_TESTS)
         plain = repeated(run, progressive_test, "weibull", "plug-in", PLUG_IN_TESTS)
