@@ -45,9 +45,7 @@ def dblquad_product_moment(n: int, i: int, j: int) -> float:
 
 
 def against_order_statistic(n: int = 1000) -> list[Row]:
-    """The full normal table beside SciPy's means and variances, where SciPy is 1.15 or later."""
-    if not hasattr(stats, "order_statistic"):
-        return []
+    """The full normal table beside SciPy's means and variances."""
     ours = least_time(full_table("normal", n))
     theirs = least_time(lambda: scipy_means_and_variances(n), 3)
     peer = "scipy.stats.order_statistic, means and variances"

@@ -1,13 +1,13 @@
 """Predict the next failures of a life test, with intervals that cover as often as they claim.
 
-The names listed in `__all__` are the public interface. The functions are the methods of a
-`PredictionService` on the default store.
+The names listed in `__all__` are the public interface. `predict` and the other analyses are the
+methods of a `PredictionService` on the default store.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-__version__ = "0.1.0"
+from nextfail.version import __version__ as __version__
 
 __all__ = [
     "Attraction",

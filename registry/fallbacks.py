@@ -5,17 +5,16 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
-from nextfail.orderstats.table import Floats, Mask
+from nextfail.orderstats import Floats, Mask
+from nextfail.registry.bisection import Function, bisect_falling
 from nextfail.registry.tails import REHEARSAL, ROUNDING, UNDERFLOW, Tail, Window
 
 T = TypeVar("T")
-Function = Callable[[Floats], Floats]
 
 # Below these, a tail probability found by subtraction, or directly, gives way to the fitted tail.
 _NOISY = 2.0**-17
 _UNDERFLOWING = 2.0**-960
 _ULP = 2.0**-53
-_SIGN = np.int64(-(2**63))
 
 
 class _Once(Generic[T]):
@@ -282,19 +281,3 @@ class Fallbacks:
         else:
             z = self.law.isf(q) if "isf" in self.given else self.law.quantile(1 - q)
         return z
-
-
-def _ordinal(bits: Any) -> Any:
-    """Turns the bits of floats into integers in the same order, and back."""
-    return np.where(bits < 0, _SIGN - bits, bits)
-
-
-def bisect_falling(falling: Function, target: Floats, low: Floats, high: Floats) -> Floats:
-    """The z with falling(z) = target. Halving the count of floats between takes 64 steps."""
-    left, right = (_ordinal((end + np.zeros_like(target)).view(np.int64)) for end in (low, high))
-    for _ in range(64):
-        middle = (left >> 1) + (right >> 1) + (left & right & 1)
-        short = falling(_ordinal(middle).view(float)) > target
-        left, right = np.where(short, middle, left), np.where(short, right, middle)
-    z: Floats = _ordinal(right).view(float)
-    return z

@@ -1,17 +1,14 @@
 """Guards SciPy's quantile functions where they go astray, as invgauss's does beyond 1e-20."""
 
 import warnings
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from nextfail.orderstats import Floats
-from nextfail.registry.fallbacks import bisect_falling
+from nextfail.registry.bisection import Function, bisect_falling
 
 _AGREEMENT = 1e-6
-
-Function = Callable[[Floats], Floats]
 
 
 def checked_inverse(

@@ -1,6 +1,5 @@
 """One table as it is stored. docs/store.md describes the format, which must never change."""
 
-import functools
 import hashlib
 import json
 import math
@@ -9,9 +8,9 @@ from dataclasses import dataclass, fields, replace
 
 import numpy as np
 
-from nextfail.orderstats import Floats, MomentTable
-from nextfail.orderstats.table import MAX_N, MAX_RANKS
+from nextfail.orderstats import MAX_N, MAX_RANKS, Floats, MomentTable
 from nextfail.registry.family import Family, format_spec
+from nextfail.version import __version__
 
 PROBES = (1e-6, 1e-3, 0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98, 1 - 1e-3, 1 - 1e-6)
 _FLOAT = np.dtype("<f8")
@@ -86,7 +85,7 @@ class Row(Key):
             ranks=size,
             error=abs(float(table.error)),  # SQLite would not keep the sign of -0.0
             generator=table.generator,
-            producer=_release(),
+            producer=f"nextfail {__version__}",
             checksum="",
             mean=table.mean.astype(_FLOAT).tobytes(),
             cov=triangle.astype(_FLOAT, copy=False).tobytes(),
@@ -161,13 +160,3 @@ def _square(triangle: Floats, size: int) -> Floats:
         square[row, : row + 1] = square[: row + 1, row] = triangle[start : start + row + 1]
         start += row + 1
     return square
-
-
-@functools.cache
-def _release() -> str:
-    from importlib.metadata import PackageNotFoundError, version
-
-    try:
-        return f"nextfail {version('nextfail')}"
-    except PackageNotFoundError:  # a frozen application may ship no metadata
-        return "nextfail"

@@ -7,12 +7,13 @@ from typing import Any
 import click
 
 from nextfail.cli.options import db_option, format_option
-from nextfail.cli.printing import show_page
-from nextfail.cli.workers import open_executor, progress_bar, worker_options
+from nextfail.cli.printing import progress_bar, show_page
+from nextfail.cli.workers import open_executor, worker_options
 from nextfail.data.ranks import parse_ranks
 from nextfail.data.wording import quoted
 from nextfail.errors import InputError
 from nextfail.output.page import Column, Page, Table
+from nextfail.output.wording import counted
 from nextfail.registry import Registry
 from nextfail.service.audit import Verdict, audit
 from nextfail.service.precompute import MAX_TABLES, precompute
@@ -96,7 +97,9 @@ def fill(
             executor=executor,
             progress=progress,
         )
-    sentence = f"Computed {_tables(done.computed)}; the store had {done.present:,} already."
+    sentence = (
+        f"Computed {counted(done.computed, 'table')}; the store had {done.present:,} already."
+    )
     counts = {"computed": done.computed, "present": done.present, "failed": len(done.failures)}
     _show_counts(sentence, counts, done.failures, output_format)
     if done.failures:
@@ -118,7 +121,7 @@ def list_tables(
     ]
     table = _table(records, (*_DESCRIBED, "error", "generator", "bytes"))
     megabytes = sum(entry.size for entry in entries) / 1e6
-    summary = f"{_tables(len(entries))} in {source.address}, {megabytes:,.1f} MB."
+    summary = f"{counted(len(entries), 'table')} in {source.address}, {megabytes:,.1f} MB."
     page = Page([table, summary] if entries else [summary], _absence(store), csv=table)
     show_page(page, {"tables": records, "warnings": page.warnings}, output_format)
 
@@ -141,7 +144,7 @@ def verify(family: tuple[str, ...], n: str | None, source: TableSource, output_f
     ]
     damaged = [record for record in records if record["fault"]]
     blocks: list[str | Table] = [_table(damaged, (*_DESCRIBED, "fault"))] if damaged else []
-    blocks.append(f"Checked {_tables(len(records))}: {len(damaged):,} damaged.")
+    blocks.append(f"Checked {counted(len(records), 'table')}: {len(damaged):,} damaged.")
     if damaged:
         blocks.append("Run nextfail db remove --damaged, and they will be computed when needed.")
     warnings = _uncompared((entry.family, verdict) for entry, verdict in verdicts)
@@ -178,7 +181,7 @@ def remove(
     if entries:
         store.remove(entry.id for entry in entries)
         store.database.compact()
-    sentence = f"Removed {_tables(len(entries))}."
+    sentence = f"Removed {counted(len(entries), 'table')}."
     _show_counts(sentence, {"removed": len(entries)}, warnings, output_format)
 
 
@@ -199,7 +202,7 @@ def export(
     store = source.open_store()
     store.database.require()
     written, warnings = export_tables(store, _selected(store, family, n), file, force=force)
-    sentence = f"Exported {_tables(written)} to {file}."
+    sentence = f"Exported {counted(written, 'table')} to {file}."
     _show_counts(sentence, {"exported": written}, warnings, output_format)
 
 
@@ -218,7 +221,7 @@ def import_file(file: str, source: TableSource, output_format: str) -> None:
 
     with progress_bar("Checking") as progress:
         added, present = import_tables(source.open_store(), file, judge, progress)
-    sentence = f"Imported {_tables(added)}; the store had {present:,} already."
+    sentence = f"Imported {counted(added, 'table')}; the store had {present:,} already."
     counts = {"imported": added, "present": present}
     _show_counts(sentence, counts, _uncompared(verdicts), output_format)
 
@@ -280,7 +283,3 @@ def _show_counts(
 ) -> None:
     page = Page([sentence], warnings, csv=_table([counts], list(counts)))
     show_page(page, {**counts, "warnings": warnings}, output_format)
-
-
-def _tables(count: int) -> str:
-    return f"{count:,} table{'' if count == 1 else 's'}"

@@ -10,6 +10,7 @@ from typing import Any, NoReturn
 import click
 
 from nextfail.errors import NextfailError
+from nextfail.version import __version__
 
 # The summaries stand here so that `--help` imports no command.
 _COMMANDS = {
@@ -103,7 +104,7 @@ def _refuse(sentence: str) -> NoReturn:
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog="Start with: nextfail predict times.csv --n 20",
 )
-@click.version_option(package_name="nextfail", message="nextfail %(version)s")
+@click.version_option(__version__, message="nextfail %(version)s")
 @click.pass_context
 def main(ctx: click.Context) -> None:
     """Predict the next failures of a life test, with intervals that cover as often as they say."""

@@ -6,8 +6,8 @@ import click
 
 from nextfail.cli import options
 from nextfail.cli.assumed import law_options
-from nextfail.cli.printing import show
-from nextfail.cli.workers import open_executor, progress_bar, worker_options
+from nextfail.cli.printing import progress_bar, show
+from nextfail.cli.workers import open_executor, worker_options
 from nextfail.service.service import PredictionService
 
 

@@ -1,6 +1,5 @@
 """`--jobs` and `--scheduler`, and the executors that they stand for."""
 
-import functools
 import logging
 import multiprocessing
 import os
@@ -13,7 +12,6 @@ from typing import Any, TypeVar
 
 import click
 
-from nextfail.cli import printing
 from nextfail.errors import InputError, NextfailError
 
 Outcome = TypeVar("Outcome")
@@ -36,14 +34,6 @@ def worker_options(command: Callable[..., Any]) -> Callable[..., Any]:
         "--scheduler", metavar="ADDRESS", help="Work on the Dask cluster of this scheduler."
     )
     return jobs(scheduler(command))
-
-
-@contextmanager
-def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
-    """A bar that appears at the first progress, so that a refusal is printed alone."""
-    with ExitStack() as stack:
-        bar = functools.cache(lambda: stack.enter_context(printing.progress_bar(label)))
-        yield lambda done, total: bar()(done, total)
 
 
 @contextmanager

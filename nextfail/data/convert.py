@@ -19,11 +19,32 @@ def as_sample(
     A column's name becomes the sample's `unit`. `n` stays None where nothing gives or counts it.
     """
     if isinstance(times, Sample):
-        return times.with_settings(n, elapsed, in_service)
+        return _with_settings(times, n, elapsed, in_service)
     # Whoever holds a CensoredData has imported scipy.stats already.
     if isinstance(times, getattr(sys.modules.get("scipy.stats"), "CensoredData", ())):
-        return _from_censored_data(times).with_settings(n, elapsed, in_service)
+        return _with_settings(_from_censored_data(times), n, elapsed, in_service)
     return Sample(times, n, elapsed=elapsed, in_service=in_service, unit=_column_name(times))
+
+
+def _with_settings(
+    sample: Sample, n: int | None, elapsed: float | None, in_service: bool
+) -> Sample:
+    """`sample`, with whatever a call adds to it."""
+    if n is None and elapsed is None and in_service <= sample.in_service:
+        return sample
+    times, counts = (None, None) if sample.n is None else sample.suspended
+    return Sample(
+        sample.failed.times,
+        n,
+        counts=sample.failed.counts,
+        ranks=sample.ranks,
+        suspensions=times,
+        suspension_counts=counts,
+        elapsed=sample.elapsed if elapsed is None else elapsed,
+        in_service=in_service or sample.in_service,
+        unit=sample.unit,
+        notes=sample.notes,
+    )
 
 
 def _column_name(column: Any) -> str:

@@ -4,13 +4,12 @@ import re
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from nextfail.data.spelling import SPELLINGS, TWO_READINGS, is_number, split_cell
 from nextfail.data.table import SEPARATOR, Column, Table
 from nextfail.data.wording import quoted
 from nextfail.errors import InputError
-from nextfail.orderstats import MAX_N, Floats, Ints
+from nextfail.orderstats import MAX_N, Floats, Ints, Mask
 
 _PLAIN = re.compile(rf"[0-9.eE+\-{SEPARATOR}]*")
 _UNMARKED = re.compile(rf"[0-9.,'eE+\-{SEPARATOR}]*")
@@ -25,7 +24,7 @@ class Numbers(NamedTuple):
     """A column's values (NaN where blank), those marked as outlived, and the unit in its cells."""
 
     values: Floats
-    outlived: NDArray[np.bool_]
+    outlived: Mask
     unit: str
 
 
@@ -50,7 +49,7 @@ def read_numbers(table: Table, column: Column, *, whole: bool = False) -> Number
     return Numbers(values, outlived, unit)
 
 
-def read_counts(table: Table, column: Column, needed: NDArray[np.bool_]) -> Ints:
+def read_counts(table: Table, column: Column, needed: Mask) -> Ints:
     """A column of whole numbers. A blank is zero, except in the rows that are `needed`."""
     values, outlived, unit = read_numbers(table, column, whole=True)
     values = np.where(np.isnan(values) & ~needed, 0, values)
@@ -83,9 +82,7 @@ def _floats(cells: list[str]) -> Floats | None:
         return None
 
 
-def _without_marks(
-    table: Table, column: Column, cells: list[str]
-) -> tuple[list[str], NDArray[np.bool_], str]:
+def _without_marks(table: Table, column: Column, cells: list[str]) -> tuple[list[str], Mask, str]:
     digits: list[str] = []
     outlived = np.zeros(len(cells), dtype=bool)
     first_with: dict[str, int] = {}

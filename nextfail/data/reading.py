@@ -19,7 +19,7 @@ from nextfail.data.sample import Sample
 from nextfail.data.source import ZIP_MARK, Source, decode, load
 from nextfail.data.spelling import decimal_mark, is_number
 from nextfail.data.table import SEPARATOR, Column, Row, Table
-from nextfail.data.wording import quoted
+from nextfail.data.wording import continued, quoted
 from nextfail.errors import InputError
 
 
@@ -83,9 +83,8 @@ def read_each_group(
         except InputError as error:
             lines = line_ranges(table.lines[rows])
             where = f" ({table.place.lower()}{'s' * (len(rows) > 1)} {lines})" if lines else ""
-            reason = str(error)
             samples[name] = InputError(
-                f"In the group {quoted(name, 100)}{where}, {reason[0].lower()}{reason[1:]}"
+                f"In the group {quoted(name, 100)}{where}, {continued(str(error))}"
             )
     return samples
 

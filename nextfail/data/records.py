@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
 from nextfail.data.limits import MAX_ROWS
 from nextfail.data.notation import Numbers, not_a_number, read_counts, read_numbers
@@ -17,7 +16,7 @@ from nextfail.data.status import read_status
 from nextfail.data.table import Column, Table
 from nextfail.data.vocabulary import FAILURE_WORDS, is_total, keyword
 from nextfail.errors import InputError
-from nextfail.orderstats import Floats, Ints
+from nextfail.orderstats import Floats, Ints, Mask
 
 
 @dataclass(frozen=True)
@@ -136,7 +135,7 @@ def _second_column(table: Table, roles: Roles, failures: Numbers) -> tuple[Float
 
 
 def _shared_counts(
-    table: Table, column: Column, counts: Ints, fails: NDArray[np.bool_], stops: NDArray[np.bool_]
+    table: Table, column: Column, counts: Ints, fails: Mask, stops: Mask
 ) -> tuple[Ints, Ints]:
     """One column of counts beside two of times belongs to whichever time a row has."""
     if column.words & FAILURE_WORDS:
@@ -148,9 +147,7 @@ def _shared_counts(
     return counts * fails, read_counts(table, column, stops) * stops
 
 
-def _failures(
-    table: Table, roles: Roles, numbers: Numbers, failed: str | int | None
-) -> NDArray[np.bool_]:
+def _failures(table: Table, roles: Roles, numbers: Numbers, failed: str | int | None) -> Mask:
     if roles.status is None:
         if numbers.outlived.any():
             table.notes.append(
@@ -165,9 +162,7 @@ def _failures(
     return is_failure
 
 
-def _note_early_running(
-    table: Table, roles: Roles, times: Floats, is_failure: NDArray[np.bool_]
-) -> None:
+def _note_early_running(table: Table, roles: Roles, times: Floats, is_failure: Mask) -> None:
     """A file that calls its units 'running' is likelier a fleet than a test with withdrawals."""
     said = roles.status is not None and "running" in (roles.status.codes or ())
     if said and (times[~is_failure] < times[is_failure].max(initial=-np.inf)).any():

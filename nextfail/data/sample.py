@@ -1,6 +1,5 @@
 """What is known of a life test: who failed when, who was withdrawn and who is still running."""
 
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
@@ -20,23 +19,10 @@ class Tally(NamedTuple):
     times: Floats
     counts: Ints
 
-    @classmethod
-    def of(cls, times: Floats, counts: Ints) -> "Tally":
-        """Sort `times`, and merge the equal ones."""
-        distinct, where = np.unique(times[counts > 0], return_inverse=True)
-        totals = np.bincount(where, counts[counts > 0], len(distinct)).astype(np.int64)
-        distinct.setflags(write=False)
-        totals.setflags(write=False)
-        return cls(distinct, totals)
-
     @property
     def total(self) -> int:
         """The number of units."""
         return int(self.counts.sum())
-
-    def where(self, keep: Any) -> "Tally":
-        """The entries that a boolean mask keeps."""
-        return Tally.of(self.times[keep], self.counts[keep])
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -89,7 +75,7 @@ class Sample:
         notes: tuple[str, ...] = (),
     ) -> None:
         times = as_times(failures, "failure time")
-        failed = Tally.of(times, _counts_for(times, counts, "counts"))
+        failed = _tally(times, _counts_for(times, counts, "counts"))
         if not failed.total:
             raise InputError("There is no failure to learn from; give at least one failure time.")
         if failed.total > MAX_FAILURES:
@@ -102,24 +88,24 @@ class Sample:
         if removed is not None:
             stops = np.append(stops, times)
             stop_counts = np.append(stop_counts, _counts_for(times, removed, "removed"))
-        suspended = Tally.of(stops, stop_counts)
+        suspended = _tally(stops, stop_counts)
         observed = None if ranks is None else _checked_ranks(ranks, failed, suspended)
 
         last = failed.times[-1]
         listed = (failed.total if observed is None else int(observed[-1])) + suspended.total
         n = _checked_size(n, listed, suspensions is not None, removed is not None)
         if n is not None and n > listed:
-            suspended = Tally.of(
+            suspended = _tally(
                 np.append(suspended.times, last), np.append(suspended.counts, n - listed)
             )
         alive = (suspended.times >= last) | bool(in_service)
-        running = suspended.where(alive)
+        running = _tally(suspended.times[alive], suspended.counts[alive])
         if elapsed is not None:
             elapsed = _checked_elapsed(elapsed, last, running, in_service)
-            running = Tally.of(np.full(len(running.times), elapsed), running.counts)
+            running = _tally(np.full(len(running.times), elapsed), running.counts)
         vars(self).update(
             failed=failed,
-            withdrawn=suspended.where(~alive),
+            withdrawn=_tally(suspended.times[~alive], suspended.counts[~alive]),
             running=running,
             n=n,
             ranks=observed,
@@ -159,29 +145,6 @@ class Sample:
             np.append(self.withdrawn.counts, self.running.counts),
         )
 
-    def with_settings(
-        self, n: int | None = None, elapsed: float | None = None, in_service: bool = False
-    ) -> "Sample":
-        """This sample, with whatever a call adds to it."""
-        if n is None and elapsed is None and in_service <= self.in_service:
-            return self
-        counted: Mapping[str, Any] = (
-            {}
-            if self.n is None
-            else {"suspensions": self.suspended.times, "suspension_counts": self.suspended.counts}
-        )
-        return Sample(
-            self.failed.times,
-            n,
-            counts=self.failed.counts,
-            ranks=self.ranks,
-            elapsed=self.elapsed if elapsed is None else elapsed,
-            in_service=in_service or self.in_service,
-            unit=self.unit,
-            notes=self.notes,
-            **counted,
-        )
-
     def to_dict(self) -> dict[str, Any]:
         """A summary, ready for JSON."""
         return {
@@ -199,6 +162,15 @@ class Sample:
             f"Sample(n={self.n}, {self.r} failed by {self.failed.times[-1]:g}, "
             f"{self.withdrawn.total} withdrawn, {self.running.total} running)"
         )
+
+
+def _tally(times: Floats, counts: Ints) -> Tally:
+    """Sort `times`, and merge the equal ones."""
+    distinct, where = np.unique(times[counts > 0], return_inverse=True)
+    totals = np.bincount(where, counts[counts > 0], len(distinct)).astype(np.int64)
+    distinct.setflags(write=False)
+    totals.setflags(write=False)
+    return Tally(distinct, totals)
 
 
 def _counts_for(times: Floats, counts: ArrayLike | None, name: str) -> Ints:

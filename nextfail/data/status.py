@@ -1,13 +1,13 @@
 """Tell failures from suspensions by a column of words or flags."""
 
 import numpy as np
-from numpy.typing import NDArray
 
 from nextfail.data import vocabulary as known
 from nextfail.data.table import Column, Table
 from nextfail.data.vocabulary import keyword
 from nextfail.data.wording import joined, quoted
 from nextfail.errors import InputError
+from nextfail.orderstats import Mask
 
 _FLAGS = known.TRUE_FLAGS | known.FALSE_FLAGS
 _PLAIN_FAILURE_NAMES = known.FAILURE_WORDS - {"fails", "failures"}
@@ -23,7 +23,7 @@ def named_failures(failed: str | int) -> set[str]:
     return {keyword(piece) for piece in str(failed).split(",")} | {keyword(str(failed))}
 
 
-def read_status(table: Table, column: Column, failed: str | int | None) -> NDArray[np.bool_]:
+def read_status(table: Table, column: Column, failed: str | int | None) -> Mask:
     """Whether each row is a failure."""
     cells = column.cells()
     code_of = {cell: keyword(cell) for cell in dict.fromkeys(cells)}

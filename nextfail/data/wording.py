@@ -25,3 +25,8 @@ def joined(items: Sequence[str]) -> str:
     if len(items) > _MOST_LISTED:
         shown.append(f"{len(items) - _MOST_LISTED:,} more")
     return " and ".join([", ".join(shown[:-1]), shown[-1]]) if len(shown) > 1 else "".join(shown)
+
+
+def continued(sentence: str) -> str:
+    """`sentence` as the second half of another."""
+    return sentence[:1].lower() + sentence[1:]

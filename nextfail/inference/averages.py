@@ -3,9 +3,8 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
-from nextfail.orderstats import Floats, Ints
+from nextfail.orderstats import Floats, Ints, Mask
 
 
 @dataclass(frozen=True)
@@ -23,7 +22,7 @@ class Average:
     largest: Floats
 
     @classmethod
-    def of(cls, values: Floats, where: NDArray[np.bool_] | bool = True) -> "Average":
+    def of(cls, values: Floats, where: Mask | bool = True) -> "Average":
         """Of the entries of `values` that `where` marks."""
         count = np.broadcast_to(where, values.shape).sum(axis=0)
         total = values.sum(axis=0, where=where)

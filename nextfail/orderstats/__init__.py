@@ -2,16 +2,15 @@
 
 from nextfail.orderstats.engine import quadrature_moments
 from nextfail.orderstats.existence import has_moment, tail_indices
-from nextfail.orderstats.identities import broken_identities
-from nextfail.orderstats.table import MAX_N, MAX_RANKS, Floats, Ints, MomentTable
+from nextfail.orderstats.table import MAX_N, MAX_RANKS, Floats, Ints, Mask, MomentTable
 
 __all__ = [
     "MAX_N",
     "MAX_RANKS",
     "Floats",
     "Ints",
+    "Mask",
     "MomentTable",
-    "broken_identities",
     "has_moment",
     "quadrature_moments",
     "tail_indices",

@@ -6,11 +6,10 @@ Under a tail that falls like |z|^-index, the k-th value from that end has those 
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
 from nextfail.errors import MomentError
 from nextfail.orderstats.curve import Curve, Law, quantile_curve, record_curve
-from nextfail.orderstats.table import Ints
+from nextfail.orderstats.table import Ints, Mask
 
 # Records are the first failures of an endless sample; at this size they differ by rank/n.
 ENDLESS = 1e24
@@ -31,9 +30,7 @@ def tail_indices(law: Law) -> tuple[float, float]:
         return measure_index(curve, 0, -1), measure_index(curve, 0, 1)
 
 
-def has_moment(
-    order: int, ranks: Ints, n: int | None, indices: tuple[float, float]
-) -> NDArray[np.bool_]:
+def has_moment(order: int, ranks: Ints, n: int | None, indices: tuple[float, float]) -> Mask:
     """Which of `ranks` have a moment of that order. Without `n` they are records."""
     from_top = np.inf if n is None else n - ranks + 1
     return np.asarray((ranks * indices[0] > order) & (from_top * indices[1] > order))

@@ -1,7 +1,7 @@
 """The means and covariances of some order statistics of a standard law."""
 
 import html
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -50,22 +50,6 @@ class MomentTable:
         vars(self).update(state)
         self.__post_init__()
 
-    def select(self, ranks: Ints) -> "MomentTable":
-        """The table of `ranks`, an ascending subset of this one's."""
-        if len(ranks) == len(self.ranks):
-            return self
-        at = np.searchsorted(self.ranks, ranks)
-        return MomentTable(
-            self.n,
-            self.ranks[at],
-            self.mean[at],
-            self.cov[np.ix_(at, at)],
-            self.error,
-            self.generator,
-            self.family,
-            self.warnings,
-        )
-
     def to_dict(self) -> dict[str, Any]:
         """Plain lists and numbers, ready for JSON."""
         return {
@@ -95,3 +79,11 @@ class MomentTable:
             f"MomentTable({self.family}, n={self.n}, {len(self.ranks)} ranks from {self.ranks[0]} "
             f"to {self.ranks[-1]}, error {self.error:.1e}, by {self.generator})"
         )
+
+
+def subtable(table: MomentTable, ranks: Ints) -> MomentTable:
+    """The table of `ranks`, an ascending subset of those of `table`."""
+    if len(ranks) == len(table.ranks):
+        return table
+    at = np.searchsorted(table.ranks, ranks)
+    return replace(table, ranks=table.ranks[at], mean=table.mean[at], cov=table.cov[np.ix_(at, at)])

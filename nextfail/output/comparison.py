@@ -9,13 +9,13 @@ from nextfail.output.fit import p_value_text
 from nextfail.output.numbers import number_format, percent, rough_percent
 from nextfail.output.page import Column, Facts, Page, Table
 from nextfail.results import Candidate, Comparison
+from nextfail.results.comparison import PLAUSIBLE_AIC
 
 _MOST_RANKS_BY_FAMILY = 3
-_PLAUSIBLE = 4
 _BOUNDED = ("predicted", "lower", "upper")
 _READING = (
-    f"A lower AIC is better, and a family within {_PLAUSIBLE} of the best is plausible. The weight "
-    "is a family's share of the evidence. A p-value below 0.05 says that it fits poorly."
+    f"A lower AIC is better, and a family within {PLAUSIBLE_AIC} of the best is plausible. The "
+    "weight is a family's share of the evidence. A p-value below 0.05 says that it fits poorly."
 )
 
 
@@ -52,7 +52,7 @@ def _answer(comparison: Comparison, best: Candidate, forecasts: bool) -> str:
         f"The best fit is {best.family}, with {rough_percent(best.weight or 0)} of the evidence."
     )
     rivals = sum(
-        other.aic is not None and best.aic is not None and other.aic <= best.aic + _PLAUSIBLE
+        other.aic is not None and best.aic is not None and other.aic <= best.aic + PLAUSIBLE_AIC
         for other in comparison.candidates
         if other is not best
     )

@@ -10,6 +10,7 @@ from nextfail.output.markup import block_html, escaped, warning_html
 from nextfail.output.page import Facts, Table
 from nextfail.results import Comparison, CountForecast, Fit, Forecast
 from nextfail.results.base import Result
+from nextfail.version import __version__
 
 Section = Result | Sequence[Result] | NextfailError
 
@@ -64,8 +65,6 @@ def report(
             `NextfailError`, its section says so.
         path: where to write the page, if anywhere. It is returned in either case.
     """
-    from importlib.metadata import version
-
     sections = (results or {"": []}) if isinstance(results, Mapping) else {"": results}
     body = [piece for name, section in sections.items() for piece in _section(str(name), section)]
     page = "\n".join(
@@ -76,7 +75,7 @@ def report(
             f"<title>{escaped(title)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
             f"<h1>{escaped(title)}</h1>",
             *body,
-            f"<footer>Made with nextfail {version('nextfail')}.</footer>\n</body>\n</html>\n",
+            f"<footer>Made with nextfail {__version__}.</footer>\n</body>\n</html>\n",
         ]
     )
     if path is not None:

@@ -10,8 +10,6 @@ from nextfail.results import CountForecast, Fit, Forecast
 ESTIMATORS = {
     "blue": "best linear unbiased estimation",
     "blie": "best linear invariant estimation",
-    "ablue": "best linear unbiased estimation under the limit law",
-    "ablie": "best linear invariant estimation under the limit law",
     "mle": "maximum likelihood",
     "posterior": "the centre of their plausible values",
 }

@@ -39,7 +39,7 @@ class Result:
 
     def _fields(self) -> dict[str, Any]:
         """What `to_dict` reports."""
-        raise NotImplementedError
+        return dict(vars(self))
 
     def _page(self) -> "Page":
         """What this result says in a terminal, in a notebook and in CSV."""

@@ -1,7 +1,7 @@
 """Several families, fitted to one sample."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from nextfail.data import Sample
 from nextfail.orderstats import Floats, Ints
@@ -10,6 +10,9 @@ from nextfail.results.fit import Fit
 
 if TYPE_CHECKING:
     from nextfail.output.page import Page
+
+# A family whose AIC is within this of the best is plausible.
+PLAUSIBLE_AIC = 4
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -32,9 +35,6 @@ class Candidate(Result):
     lower: Floats | None = None
     upper: Floats | None = None
     error: str | None = None
-
-    def _fields(self) -> dict[str, Any]:
-        return dict(vars(self))
 
     def _page(self) -> "Page":
         from nextfail.output.comparison import describe_candidate
@@ -60,9 +60,6 @@ class Comparison(Result):
     level: float
     sample: Sample
     warnings: tuple[str, ...] = ()
-
-    def _fields(self) -> dict[str, Any]:
-        return dict(vars(self))
 
     def _page(self) -> "Page":
         from nextfail.output.comparison import describe

@@ -175,9 +175,6 @@ class ForecastBatch(Result):
     exact: bool
     warnings: tuple[str, ...] = ()
 
-    def _fields(self) -> dict[str, Any]:
-        return dict(vars(self))
-
     def _page(self) -> "Page":
         from nextfail.output.forecast import describe_batch
 

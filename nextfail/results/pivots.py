@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from nextfail.orderstats import Floats, Ints
 from nextfail.results.base import Result
@@ -30,9 +30,6 @@ class PivotTable(Result):
     quantiles: Mapping[str, Floats]
     errors: Mapping[str, Floats]
     warnings: tuple[str, ...] = ()
-
-    def _fields(self) -> dict[str, Any]:
-        return dict(vars(self))
 
     def _page(self) -> "Page":
         from nextfail.output.pivots import describe

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from nextfail.results.base import Result
 
@@ -31,9 +31,6 @@ class PlannedTest(Result):
     relative_errors: Mapping[str, float | None]
     basis: str | None
 
-    def _fields(self) -> dict[str, Any]:
-        return dict(vars(self))
-
     def _page(self) -> "Page":
         from nextfail.output.plan import describe_test
 
@@ -54,9 +51,6 @@ class Plan(Result):
     level: float
     designs: tuple[PlannedTest, ...]
     warnings: tuple[str, ...] = ()
-
-    def _fields(self) -> dict[str, Any]:
-        return dict(vars(self))
 
     def _page(self) -> "Page":
         from nextfail.output.plan import describe

@@ -111,9 +111,6 @@ class Simulation(Result):
     methods: Mapping[str, Performance]
     warnings: tuple[str, ...] = ()
 
-    def _fields(self) -> dict[str, Any]:
-        return dict(vars(self))
-
     def _page(self) -> "Page":
         from nextfail.output.simulation import describe
 

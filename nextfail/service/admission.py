@@ -17,11 +17,16 @@ def check_size(sample: Sample) -> None:
         )
 
 
+def run_together(sample: Sample) -> bool:
+    """Whether the failures are order statistics of all n units: of one age, and none withdrawn."""
+    return not (sample.withdrawn.total or len(sample.running.times) > 1 or sample.in_service)
+
+
 def admit(model: Model, sample: Sample) -> None:
     """Raise the error that says why `model` cannot describe `sample`, if it cannot."""
     if not model.family.limit_law:
         check_size(sample)
-    elif sample.withdrawn.total or len(sample.running.times) > 1 or sample.in_service:
+    elif not run_together(sample):
         raise InputError(
             f"The limit law {model.family.name} needs all units to run together, with none "
             "withdrawn; choose an ordinary family, such as weibull."

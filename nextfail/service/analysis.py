@@ -14,7 +14,7 @@ from nextfail.inference.space import Space
 from nextfail.inference.tempering import draw_posterior
 from nextfail.orderstats import MAX_RANKS, Floats, Ints
 from nextfail.registry import Model
-from nextfail.service.admission import admit
+from nextfail.service.admission import admit, run_together
 from nextfail.service.design import Design
 from nextfail.service.tables import DENSE_RANKS, TableSource
 
@@ -97,7 +97,7 @@ class Analysis:
 
     def check_ranked(self, future: Ints) -> None:
         """Linear methods need order statistics of all n units, and not too many."""
-        if not self.has_ranks:
+        if not run_together(self.sample):
             raise InputError(
                 "Linear methods and pivots need all units to run together, with none withdrawn; "
                 "use the default."
@@ -108,16 +108,14 @@ class Analysis:
                 f"is {MAX_RANKS:,}; use the default."
             )
 
-    @property
-    def has_ranks(self) -> bool:
-        """The failures are order statistics of all n units."""
-        sample = self.sample
-        return not (sample.withdrawn.total or len(sample.running.times) > 1 or sample.in_service)
-
     def suits_linear(self, future: Ints = NO_RANKS) -> bool:
         """Whether a linear method is defined and cheap, and so the default."""
         highest = future.max(initial=self.sample.r)
-        return self.has_ranks and not self.frame.free_shapes and bool(highest <= DENSE_RANKS)
+        return (
+            run_together(self.sample)
+            and not self.frame.free_shapes
+            and bool(highest <= DENSE_RANKS)
+        )
 
 
 def check_scale(scale: Floats, model: Model) -> None:

@@ -6,10 +6,11 @@ import numpy as np
 
 from nextfail.errors import MomentError, NextfailError
 from nextfail.orderstats import Floats, MomentTable
+from nextfail.orderstats.soundness import flaw
+from nextfail.orderstats.table import subtable
 from nextfail.registry import Family, Registry
 from nextfail.service.tables import SMALL_N, generate, key_of
 from nextfail.store.row import Row, spec
-from nextfail.store.soundness import flaw
 
 _SAMPLED_RANKS = 12
 _LEAST_TOLERANCE = 1e-8
@@ -71,7 +72,7 @@ def _sample_fault(table: MomentTable, law: Family) -> str | None:
         fresh = generate(law, table.n, ranks.astype(np.int64))
     except MomentError:
         return "it holds moments that cannot be computed for its law"
-    stored, sd = table.select(fresh.ranks), np.sqrt(np.diagonal(fresh.cov))
+    stored, sd = subtable(table, fresh.ranks), np.sqrt(np.diagonal(fresh.cov))
     tolerance = _tolerance(table, fresh)
     if (np.abs(stored.mean - fresh.mean) > tolerance * sd + _rounding(fresh.mean)).any():
         return "its means differ from those computed afresh"

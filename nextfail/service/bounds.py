@@ -8,6 +8,7 @@ from nextfail.errors import InputError
 from nextfail.inference import conditional
 from nextfail.inference.predictive import Predictive
 from nextfail.orderstats import Floats, Ints
+from nextfail.service.admission import run_together
 from nextfail.service.analysis import check_scale
 from nextfail.service.cautions import ignores_uncertainty
 from nextfail.service.options import Options
@@ -70,7 +71,7 @@ def beta_bounds(panel: Panel, future: Ints, options: Options) -> Bounds:
     """Barakat et al.'s formula (8) and their marginal interval, at the estimates."""
     analysis = panel.leader
     sample, what = analysis.sample, f"The {options.interval} interval"
-    if not analysis.has_ranks or analysis.model.family.limit_law or sample.n is None:
+    if not run_together(sample) or analysis.model.family.limit_law or sample.n is None:
         raise InputError(
             f"{what} needs an ordinary family and n units that run together, with none withdrawn; "
             "use the default."

@@ -3,11 +3,10 @@
 from collections.abc import Iterable
 
 import numpy as np
-from numpy.typing import NDArray
 
 from nextfail.inference.goodness import plain_misfit
 from nextfail.inference.spacing import spacing_mean
-from nextfail.orderstats import MAX_N, Floats, Ints
+from nextfail.orderstats import MAX_N, Floats, Ints, Mask
 from nextfail.results import Fit
 from nextfail.service.analysis import Analysis
 
@@ -83,7 +82,7 @@ def far_count(analysis: Analysis, gain: float, deadline: float) -> tuple[str, ..
     return (f"The count extrapolates far beyond the failures seen, {_RELIES}.",)
 
 
-def _is_far(analysis: Analysis, gain: Floats, time: Floats) -> NDArray[np.bool_]:
+def _is_far(analysis: Analysis, gain: Floats, time: Floats) -> Mask:
     sample = analysis.sample
     longest = sample.running.times.max(initial=max(sample.now, np.abs(sample.failed.times).max()))
     return np.asarray((gain > (FAR - 1) * analysis.problem.hazards[1]) | (time > FAR * longest))

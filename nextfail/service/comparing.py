@@ -11,6 +11,7 @@ from nextfail.errors import FitError, InputError, NextfailError
 from nextfail.orderstats import Ints
 from nextfail.registry import Model, Registry
 from nextfail.results import Candidate, Comparison
+from nextfail.results.comparison import PLAUSIBLE_AIC
 from nextfail.service import cautions
 from nextfail.service.admission import check_size, check_support
 from nextfail.service.fitting import likelihood_fit, with_check
@@ -18,7 +19,6 @@ from nextfail.service.options import Options, future_ranks, last_rank
 from nextfail.service.panel import Panel
 from nextfail.service.tables import TableSource
 
-_PLAUSIBLE_AIC = 4.0
 _FAILURES_PER_PARAMETER = 4
 
 
@@ -44,7 +44,7 @@ def compare_families(
     plausible = [
         c.predicted
         for c, more in zip(fitted, excess, strict=True)
-        if more <= _PLAUSIBLE_AIC and c.predicted is not None
+        if more <= PLAUSIBLE_AIC and c.predicted is not None
     ]
     if not plausible:
         raise FitError(fitted[0].error)

@@ -21,8 +21,6 @@ INTERVALS = ("auto", "exact", "pivot", "calibrated", *PLUG_IN_INTERVALS, "none")
 COUNT_INTERVALS = ("auto", "exact", "calibrated", "plug-in")
 FIT_METHODS = ("auto", "blue", "blie", "mle")
 
-__all__ = ["COUNT_INTERVALS", "FIT_METHODS", "INTERVALS", "METHODS", "SIDES"]
-
 DEFAULT_RANKS = 100
 _SMALLEST_TAIL = 1e-10
 

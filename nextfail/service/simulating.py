@@ -11,6 +11,7 @@ import numpy as np
 from nextfail.data import Sample
 from nextfail.data.columns import as_whole_number
 from nextfail.data.limits import MAX_ROWS
+from nextfail.data.wording import continued
 from nextfail.errors import FitError, InputError
 from nextfail.orderstats import Ints, has_moment, tail_indices
 from nextfail.registry import Model, Registry
@@ -92,7 +93,7 @@ def simulate(
     scores = _run(study, tests, executor, progress)
     if all(score.failed == tests for score in scores.values()):
         reason = next(iter(scores.values())).reason
-        raise FitError(f"None of the {tests:,} tests gave an answer: {_continued(reason)}")
+        raise FitError(f"None of the {tests:,} tests gave an answer: {continued(reason)}")
     results = {name: _performance(study, score, tests) for name, score in scores.items()}
     options = next(iter(study.methods.values()))
     return Simulation(
@@ -190,7 +191,7 @@ def _warnings(name: str, study: Study, score: Score, result: Performance) -> Ite
     if result.failed:
         yield (
             f"{name} gave no answer in {result.failed:,} of {result.failed + result.answered:,} "
-            f"tests, which its figures leave out; in the first, {_continued(score.reason)}"
+            f"tests, which its figures leave out; in the first, {continued(score.reason)}"
         )
     # A lower bound alone is meant to leave the future open.
     open_ended = study.methods[name].side == "lower"
@@ -222,8 +223,3 @@ def _no_variance(study: Study) -> Iterator[str]:
 
 def _ranks(ranks: Ints) -> str:
     return f"rank {ranks[0]}" if len(ranks) == 1 else f"{len(ranks)} ranks, from {ranks[0]}"
-
-
-def _continued(sentence: str) -> str:
-    """`sentence` as the second half of another."""
-    return sentence[:1].lower() + sentence[1:]

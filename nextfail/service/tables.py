@@ -9,14 +9,14 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from nextfail.errors import InputError, MomentError, NextfailError, PluginError
-from nextfail.orderstats import Ints, MomentTable
-from nextfail.orderstats.table import MAX_N, MAX_RANKS
+from nextfail.orderstats import MAX_N, MAX_RANKS, Ints, MomentTable
+from nextfail.orderstats.soundness import flaw
+from nextfail.orderstats.table import subtable
 from nextfail.registry.family import Family
 from nextfail.store.address import Address, Location
 from nextfail.store.layers import Layer
 from nextfail.store.memory import MemoryCache
 from nextfail.store.row import Key, Row
-from nextfail.store.soundness import flaw
 
 if TYPE_CHECKING:
     from nextfail.store.tables import Store
@@ -81,13 +81,13 @@ class TableSource:
         scattered = *leading, ranks.tobytes()
         table = self._memory.get(leading)
         if table is not None and len(table.ranks) >= ranks[-1]:
-            return table.select(ranks)
+            return subtable(table, ranks)
         if (table := self._memory.get(scattered)) is not None:
             return table
         warnings: list[str] = []
         table = self._load_or_compute(law, n, ranks, warnings)
         self._memory.put(leading if _is_leading(table.ranks) else scattered, table)
-        table = table.select(ranks)
+        table = subtable(table, ranks)
         return replace(table, warnings=(*table.warnings, *warnings)) if warnings else table
 
     def _load_or_compute(

@@ -1,6 +1,6 @@
 import pytest
 
-from nextfail.data import Sample
+from nextfail.data import Sample, as_sample
 
 
 def test_units_that_are_not_listed_run_at_the_last_failure():
@@ -19,7 +19,7 @@ def test_a_complete_sample_has_nothing_running():
 
 
 def test_the_warning_of_swapped_flags_is_given_once():
-    sample = Sample([30, 30], suspensions=[10, 20, 30]).with_settings(elapsed=40)
+    sample = as_sample(Sample([30, 30], suspensions=[10, 20, 30]), elapsed=40)
     assert ["swapped" in note for note in sample.notes] == [True]
 
 

@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from nextfail.orderstats import broken_identities, quadrature_moments
+from nextfail.orderstats import quadrature_moments
 from nextfail.registry import Family, Registry
 
 REFERENCE = json.loads(Path(__file__).with_name("reference_moments.json").read_text())["tables"]
@@ -35,7 +35,7 @@ def full(law, n):
 
 
 @pytest.mark.parametrize("case", REFERENCE, ids=lambda case: f"{case['family']}-{case['n']}")
-def test_reference_tables(case):
+def test_reference_tables(broken_identities, case):
     table = full(built_in(case["family"]), case["n"])
     sd = np.sqrt(np.diag(table.cov))
     for i, j, mean_i, mean_j, cov in case["entries"]:
@@ -127,7 +127,7 @@ HARD_LAWS = {
 
 @pytest.mark.parametrize("n", [1, 2, 10, 100])
 @pytest.mark.parametrize("spec", HARD_LAWS)
-def test_sums_are_those_of_the_unordered_sample(exact, spec, n):
+def test_sums_are_those_of_the_unordered_sample(broken_identities, exact, spec, n):
     table = full(exact.make_law(stats.laplace.ppf) if spec == "laplace" else built_in(spec), n)
     mean, variance = HARD_LAWS[spec]
     assert table.mean.mean() == pytest.approx(mean, abs=1e-11 * math.sqrt(variance))

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from nextfail.orderstats import MomentTable, broken_identities
+from nextfail.orderstats import MomentTable
 
 SOUND = {"ranks": [1, 2], "mean": [0.5, 1.5], "cov": [[0.25, 0.25], [0.25, 1.25]]}
 
@@ -11,7 +11,7 @@ def table(error=1e-12, **changes):
     return MomentTable(2, error=error, generator="closed form", **arrays)
 
 
-def test_a_sound_table_passes():
+def test_a_sound_table_passes(broken_identities):
     assert broken_identities(table()) == []
 
 
@@ -28,6 +28,6 @@ def test_a_sound_table_passes():
         ({"cov": [[1, 1.1], [1.1, 1]], "error": 5.0}, "positive definite"),
     ],
 )
-def test_each_fault_is_named(changes, fault):
+def test_each_fault_is_named(broken_identities, changes, fault):
     (found,) = broken_identities(table(**changes))
     assert fault in found

@@ -9,6 +9,7 @@ import pytest
 
 from nextfail.errors import InputError, MomentError, PluginError
 from nextfail.orderstats import MomentTable
+from nextfail.orderstats.table import subtable
 from nextfail.registry import Family, Registry
 from nextfail.service.tables import DEFAULT, TableSource
 from nextfail.store.memory import MemoryCache
@@ -138,7 +139,7 @@ def test_a_new_revision_is_computed_again(file):
     ("change", "cause"),
     [
         (lambda t: (t.mean, t.cov), "not a MomentTable"),
-        (lambda t: t.select(np.array([1])), "not those asked for"),
+        (lambda t: subtable(t, np.array([1])), "not those asked for"),
         (lambda t: replace(t, n=9), "not those asked for"),
         (lambda t: replace(t, cov=t.cov[:2]), "one entry a rank"),
         (lambda t: replace(t, mean=t.mean * np.nan), "not finite"),

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nextfail.orderstats import MomentTable
+from nextfail.orderstats.table import MomentTable
 
 _SLACK = 1e-8
 _BLOCK = 256
