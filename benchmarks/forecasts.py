@@ -70,7 +70,10 @@ def against_import(store: Path) -> list[Row]:
         return lambda: subprocess.run(command, env=environment, check=True, capture_output=True)
 
     predict = process("-m", "nextfail", "predict", str(CABLE_FILE), "--n=20", "--family=weibull")
-    ours, theirs = least_time(predict), least_time(process("-c", "import scipy.stats"))
+    peer = process("-c", "import scipy.stats")
+    # In turns, so that a change in the machine's load falls on both.
+    turns = [(least_time(predict, 1), least_time(peer, 1)) for _ in range(12)]
+    ours, theirs = map(min, zip(*turns, strict=True))
     return [Row("the whole nextfail predict process", ours, "import scipy.stats", theirs, 1 / 1.25)]
 
 

@@ -191,9 +191,9 @@ def _is_leading(ranks: Ints) -> bool:
     return bool(ranks[-1] == len(ranks))
 
 
-def _default_store() -> str:
+def _default_store() -> str | None:
     if named := os.environ.get("NEXTFAIL_DB"):
-        return named
+        return None if named.lower() == "none" else named
     from platformdirs import user_cache_dir
 
     return os.path.join(user_cache_dir("nextfail", appauthor=False), "tables.db")

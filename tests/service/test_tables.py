@@ -188,6 +188,8 @@ def test_the_environment_names_the_stores_and_no_file_is_touched(tmp_path, monke
     paths = [address.path for address in (source.address, *source.shared)]
     assert paths == [str(tmp_path / name) for name in ("own.db", "a.db", "b.db")]
     assert TableSource(shared=None).shared == ()
+    monkeypatch.setenv("NEXTFAIL_DB", "none")
+    assert TableSource().address is None
     monkeypatch.delenv("NEXTFAIL_DB")
     monkeypatch.setattr("platformdirs.user_cache_dir", lambda name, **_: str(tmp_path / name))
     assert TableSource().address.path == str(tmp_path / "nextfail" / "tables.db")
