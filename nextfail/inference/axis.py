@@ -81,6 +81,13 @@ class Frame:
         unit = scale or max(abs(first - origin), abs(last - origin)) or 1.0
         return cls(model, Axis(origin, unit), model.family, loc is None, scale is None)
 
+    @classmethod
+    def without_data(cls, model: Model) -> "Frame":
+        """The frame for weights, pivots and covariances, which do not depend on the times."""
+        loc = model.given.get("loc", 0.0)
+        later = loc + 1 + abs(loc)
+        return cls.of(model, later, later)
+
     @property
     def log_scale(self) -> bool:
         """Whether the twin is in use."""

@@ -61,7 +61,7 @@ class Posterior:
         return self._nodes(fine=False)
 
     def fine_cloud(self) -> Cloud:
-        """Sixteen times as many, for a question whose answer is almost a step in the parameters."""
+        """Many times as many, for a question whose answer is almost a step in the parameters."""
         return self._nodes(fine=True)
 
     def _nodes(self, fine: bool) -> Cloud:

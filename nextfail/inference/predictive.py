@@ -58,19 +58,18 @@ class Predictive:
     def of(
         cls, beliefs: Sequence[Belief], weights: Floats, together: bool, fine: bool = False
     ) -> "Predictive":
-        """The law for the running units. With `together`, times are further running times.
+        """The law for the running units, from `beliefs` with the heaviest first.
 
+        With `together`, times are further running times.
         `fine` takes more points for units of different ages, where nothing refines itself.
         """
         problem = beliefs[0].problem
         fleet = Fleet.of(problem.sample, together, problem.frame.family.limit_law)
-        parts = tuple(
-            _forecaster(beliefs[i], fleet, fine) for i in np.argsort(-weights, kind="stable")
-        )
+        parts = tuple(_forecaster(belief, fleet, fine) for belief in beliefs)
         now = problem.sample.now
         end = max(_end_of_life(belief) for belief in beliefs)
         start, end = (0.0, end - now) if together else (now, end)
-        return cls(parts, -np.sort(-weights), fleet, start, end)
+        return cls(parts, weights, fleet, start, end)
 
     def cdf(self, time: Floats, steps: Ints, size: float = 0.01) -> Floats:
         """The chance that `steps` more units have failed by `time`, to a small part of `size`."""

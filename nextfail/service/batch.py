@@ -51,7 +51,7 @@ def forecast_batch(
         if options.interval == "pivot":
             bounds = pivot_bounds(panel, times, future, options)
             assert bounds.values is not None
-            fields |= {"lower": bounds.values[0], "upper": bounds.values[1], "exact": True}
+            fields |= {"lower": bounds.values[0], "upper": bounds.values[1], "exact": bounds.exact}
     else:
         if options.method == "auto":
             options = replace(options, method="median" if fields is None else "blup")

@@ -37,7 +37,7 @@ def law_bounds(panel: Panel, law: Predictive, future: Ints, options: Options) ->
     if options.interval == "plug-in":
         notes = ignores_uncertainty("plug-in", analysis) + panel.leader_note("This interval")
         return Bounds(values, False, notes)
-    return Bounds(values, analysis.is_pivotal and not panel.averaged and len(law.fleet.ages) == 1)
+    return Bounds(values, analysis.is_pivotal and not panel.averaged)
 
 
 def pivot_bounds(panel: Panel, failures: Floats, future: Ints, options: Options) -> Bounds:

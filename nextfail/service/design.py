@@ -29,9 +29,9 @@ class Design:
         self.means = table.mean[: len(usable)]
         self.theory = LinearTheory.of(table, observed, future, frame.loc_free, frame.scale_free)
 
-    def simulate(self, seed: int, draws: int | None = None) -> PivotDraws:
+    def simulate(self, seed: int) -> PivotDraws:
         """The BLUEs of many standard samples of this design."""
-        draws = draws or default_draws(len(self.observed) + len(self.future))
+        draws = default_draws(len(self.observed) + len(self.future))
         blue = self.theory.parameters
         return PivotDraws.simulate(self.law, self.n, self.observed, blue, seed, draws)
 

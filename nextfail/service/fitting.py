@@ -1,6 +1,7 @@
 """Estimates, their intervals and the check of fit, as a `Fit`."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -23,17 +24,12 @@ from nextfail.service.panel import Panel
 def full_fit(panel: Panel, method: str, level: float) -> Fit:
     """What `fit` returns: the estimates with their intervals, checked against the data."""
     analysis = panel.leader
-    if not analysis.model.free:
-        method = "mle"
-    if method == "auto":
-        method = "blue" if _linear_works(analysis) else "mle"
     p = tail_probabilities(level, "two-sided")
-    if method == "mle":
+    if (fit := _chosen_linear_fit(analysis, method)) is None:
         fit, means = _with_posterior_intervals(likelihood_fit(analysis), analysis, p), None
     else:
         design = analysis.design()
-        fit = _with_pivot_intervals(linear_fit(analysis, design, method == "blie"), analysis, p)
-        means = design.means
+        fit, means = _with_pivot_intervals(fit, analysis, p), design.means
         fit = replace(fit, warnings=design.warnings + RAN_ON * (not analysis.ends_at_failure))
     fit = with_check(fit, analysis, means)
     notes = analysis.sample.notes, panel.warnings, panel.leader_note("A fit"), fit.warnings
@@ -137,15 +133,19 @@ def _fit(
     )
 
 
-def _linear_works(analysis: Analysis) -> bool:
-    """Whether the BLUEs are defined, cheap, and use all that the sample knows."""
-    if not (analysis.suits_linear() and analysis.ends_at_failure):
-        return False
-    try:
-        linear_fit(analysis, analysis.design(), invariant=False)
-    except (FitError, MomentError):
-        return False
-    return True
+def _chosen_linear_fit(analysis: Analysis, method: str) -> Fit | None:
+    """The linear estimates that `method` stands for; None where it means maximum likelihood.
+
+    "auto" takes the BLUEs where they are defined, cheap, and use all that the sample knows.
+    """
+    if method == "mle" or not analysis.model.free:
+        return None
+    if method != "auto":
+        return linear_fit(analysis, analysis.design(), invariant=method == "blie")
+    if analysis.suits_linear() and analysis.ends_at_failure:
+        with suppress(FitError, MomentError):
+            return linear_fit(analysis, analysis.design(), invariant=False)
+    return None
 
 
 def _with_pivot_intervals(fit: Fit, analysis: Analysis, p: Floats) -> Fit:

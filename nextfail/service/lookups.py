@@ -52,10 +52,7 @@ def pivot_table(
         raise InputError("A probability is missing or out of range; give some between 0 and 1.")
     observed = np.arange(1, r + 1)
     future = future_ranks(ranks, Sample(observed, n))
-    # Pivots do not depend on the times, so any will do to make the frame.
-    start = model.given.get("loc", 0.0)
-    frame = Frame.of(model, start + 1 + abs(start), start + 2 + 2 * abs(start))
-    design = Design(frame, n, observed, future, tables)
+    design = Design(Frame.without_data(model), n, observed, future, tables)
     draws = design.simulate(seed)
     pivots = draws.standardised_pivots(p)
     if len(future):

@@ -116,9 +116,7 @@ def _precision(
             "failures cannot estimate them."
         )
         return _Precision({}, warnings=(note,))
-    # The covariances do not depend on the times, so any above loc will do to make the frame.
-    later = truth.params["loc"] + 1 + abs(truth.params["loc"])
-    frame = Frame.of(model, later, later)
+    frame = Frame.without_data(model)
     sources = _sources(frame, truth)
     if not frame.free_shapes and r <= DENSE_RANKS:
         with suppress(FitError, MomentError):

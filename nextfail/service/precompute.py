@@ -63,15 +63,7 @@ def precompute(
 
     Each is written as it is finished, so an interrupted run resumes where it stopped. Only this
     process writes: the workers need no access to the store. A store's failure is a StoreError.
-
-    Args:
-        family: one family or a list. One whose shape is left unknown stands for its log-scale
-            twin, whose tables its forecasts use.
-        n: the sample sizes, which a limit law does not need.
-        shapes: values for shapes that the families leave open; every combination is taken.
-        upto: how many of the first ranks a table holds, where that is fewer than n.
-        executor: where to compute; None for this thread.
-        progress: called with (done, total), where done includes what was there already.
+    The other arguments are those of `PredictionService.precompute`.
     """
     tasks = _tasks(_laws(registry, family, shapes or {}), n, upto)
     report = progress or (lambda done, total: None)
