@@ -7,7 +7,7 @@ from typing import Any, TypeVar, cast
 
 import numpy as np
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 
 Method = TypeVar("Method", bound=Callable[[Any, Floats], Floats])
 

@@ -4,7 +4,7 @@ from typing import ClassVar
 
 import numpy as np
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 from nextfail.plugins._arithmetic import (
     LIGHT_TAILS,
     LOG_TINY,

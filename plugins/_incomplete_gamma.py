@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 from nextfail.plugins._arithmetic import LOG_TINY, TINY, choose, mend_logpdf, patch
 from nextfail.plugins._special import gammainc, gammaincc, gammainccinv, gammaincinv
 from nextfail.plugins._tails import log_tail_ratio, newton, stirling_remainder

@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from nextfail.arrays import Ints
 from nextfail.errors import InputError
-from nextfail.orderstats import Ints
 
 
 def checked_ranks(ranks: Ints, n: float = math.inf) -> Ints:

@@ -4,8 +4,9 @@ from collections.abc import Callable
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.errors import MomentError
-from nextfail.orderstats import Floats, Ints, MomentTable
+from nextfail.orderstats import MomentTable
 from nextfail.plugins._arithmetic import choose
 from nextfail.plugins._ranks import checked_ranks
 from nextfail.plugins._special import digamma, gammaln, zeta

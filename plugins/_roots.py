@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 from nextfail.plugins._arithmetic import subset
 
 MAX_STEPS = 120

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from scipy import special
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 
 Ufunc = Callable[..., Floats]
 

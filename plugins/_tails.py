@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 from nextfail.plugins._special import gammaln
 
 NEWTON_STEPS = 60

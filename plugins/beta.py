@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 from nextfail.plugins._arithmetic import LOG_HALF, choose, formula, log1pexp, patch
 from nextfail.plugins._bases import BuiltIn
 from nextfail.plugins._special import betainc, betaincc, betainccinv, betaincinv, logit

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.errors import InputError
-from nextfail.orderstats import Floats, Ints, MomentTable
+from nextfail.orderstats import MomentTable
 from nextfail.plugins._arithmetic import formula
 from nextfail.plugins._bases import HazardLaw
 from nextfail.plugins._ranks import checked_ranks

@@ -1,6 +1,6 @@
 """The gamma distribution."""
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 from nextfail.plugins import _incomplete_gamma as incomplete
 from nextfail.plugins._arithmetic import formula
 from nextfail.plugins._bases import BuiltIn

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 from nextfail.plugins import _incomplete_gamma as gamma
 from nextfail.plugins._arithmetic import LOG_HALF, LOG_TINY, formula, patch
 from nextfail.plugins._bases import HazardLaw

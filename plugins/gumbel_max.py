@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 from nextfail.plugins._arithmetic import LOG_TINY, REAL_LINE, formula, log1mexp
 from nextfail.plugins._bases import BuiltIn
 from nextfail.plugins.gumbel_min import GumbelMin

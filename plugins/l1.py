@@ -4,8 +4,9 @@ import math
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.errors import MomentError
-from nextfail.orderstats import Floats, Ints, MomentTable
+from nextfail.orderstats import MomentTable
 from nextfail.plugins._arithmetic import formula, log_positive, mend_logpdf
 from nextfail.plugins._bases import HazardLaw
 from nextfail.plugins._records import Factors, power_gamma_factors, record_table

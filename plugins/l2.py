@@ -1,6 +1,7 @@
 """The limit law L2, F(z) = 1 - exp(-z^shape)."""
 
-from nextfail.orderstats import Ints, MomentTable
+from nextfail.arrays import Ints
+from nextfail.orderstats import MomentTable
 from nextfail.plugins._records import power_gamma_factors, record_table
 from nextfail.plugins.weibull import Weibull
 from nextfail.registry import Twin

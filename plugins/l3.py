@@ -1,6 +1,7 @@
 """The limit law L3, F(z) = 1 - exp(-e^z)."""
 
-from nextfail.orderstats import Ints, MomentTable
+from nextfail.arrays import Ints
+from nextfail.orderstats import MomentTable
 from nextfail.plugins._records import log_gamma_factors, record_table
 from nextfail.plugins.gumbel_min import GumbelMin
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 from nextfail.plugins._arithmetic import REAL_LINE, formula, log1pexp, logexpm1
 from nextfail.plugins._bases import BuiltIn
 from nextfail.plugins._special import logit

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 from nextfail.plugins._bases import LogLaw
 from nextfail.plugins.logistic import Logistic
 from nextfail.registry import Attraction, Shape, Twin

@@ -2,7 +2,7 @@
 
 import math
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 from nextfail.plugins._arithmetic import REAL_LINE, formula
 from nextfail.plugins._bases import BuiltIn
 from nextfail.plugins._special import log_ndtr, ndtr, ndtri, ndtri_exp

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 from nextfail.plugins._arithmetic import formula
 from nextfail.plugins._bases import HazardLaw
 from nextfail.registry import Attraction, Shape, Twin

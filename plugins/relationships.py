@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 from nextfail.registry import Relationship
 
 BOLTZMANN = 8.617333262e-5  # eV/K

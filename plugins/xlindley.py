@@ -4,8 +4,8 @@ from fractions import Fraction
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.errors import MomentError
-from nextfail.orderstats import Floats
 from nextfail.orderstats.powers import checked_powers
 from nextfail.plugins import _xlindley_moments as exact
 from nextfail.plugins._arithmetic import formula

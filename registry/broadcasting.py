@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.errors import InputError
-from nextfail.orderstats import Floats
 from nextfail.registry.trials import trial_shapes
 
 # Far apart, either side of 1 and at 1 itself, where a formula is likeliest to branch.

@@ -6,7 +6,7 @@ from typing import Any, Generic, Self, TypeVar
 
 import numpy as np
 
-from nextfail.orderstats import Floats, Ints, Mask
+from nextfail.arrays import Floats, Ints, Mask
 from nextfail.registry.roots import Function, solve_rising
 from nextfail.registry.tails import REHEARSAL, ROUNDING, UNDERFLOW, UNDERFLOW_ROUGH, Tail, Window
 

@@ -7,8 +7,9 @@ from typing import Any, ClassVar, cast
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.errors import InputError, PluginError
-from nextfail.orderstats import Floats, Ints, MomentTable, quadrature_moments
+from nextfail.orderstats import MomentTable, quadrature_moments
 from nextfail.orderstats.powers import checked_powers, power_moment
 from nextfail.registry.broadcasting import Probed
 from nextfail.registry.fallbacks import Fallbacks

@@ -6,8 +6,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from nextfail.arrays import Floats, Mask
 from nextfail.errors import InputError, PluginError
-from nextfail.orderstats import Floats, Mask
 from nextfail.registry.fallbacks import NOISY, ULP, UNDERFLOWING, Fallbacks, Once
 from nextfail.registry.roots import Line, bisect_falling
 from nextfail.registry.support import find_support

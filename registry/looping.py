@@ -7,7 +7,7 @@ from typing import Any, cast
 
 import numpy as np
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 from nextfail.registry.family import Family, overrides
 
 

@@ -5,8 +5,8 @@ from typing import ClassVar
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.errors import PluginError
-from nextfail.orderstats import Floats
 
 
 class Relationship:

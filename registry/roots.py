@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from nextfail.orderstats import Floats, Ints
+from nextfail.arrays import Floats, Ints
 
 Function = Callable[[Floats], Floats]
 

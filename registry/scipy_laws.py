@@ -11,8 +11,8 @@ from typing import Any, ClassVar, cast
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.errors import InputError
-from nextfail.orderstats import Floats
 from nextfail.registry.family import Family, Shape, format_spec
 from nextfail.registry.scipy_tails import checked_inverse
 from nextfail.registry.spec import closest, quote

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 from nextfail.registry.roots import Function, bisect_falling
 
 _AGREEMENT = 1e-6

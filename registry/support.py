@@ -7,7 +7,7 @@ long as the cdf behaves, and takes an end as finite only if the tail closes in o
 
 import numpy as np
 
-from nextfail.orderstats import Floats, Mask
+from nextfail.arrays import Floats, Mask
 from nextfail.registry.roots import Function, bisect_falling
 
 _POWERS = np.r_[np.arange(-1000, -40, 60), np.arange(-40, 40), np.arange(40, 1021, 60)]

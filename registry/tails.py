@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.polynomial.chebyshev import chebder, chebval, chebvander
 
-from nextfail.orderstats import Floats, Ints, Mask
+from nextfail.arrays import Floats, Ints, Mask
 
 _DEGREE = 14
 _NEWTON_STEPS = 5

@@ -6,8 +6,9 @@ from dataclasses import asdict, dataclass, fields
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data.ranks import parse_ranks
-from nextfail.orderstats import MAX_N, Floats, Ints
+from nextfail.orderstats import MAX_N
 from nextfail.store.row import FLOAT, Key, Sealed, array_damage
 
 

@@ -9,7 +9,8 @@ from typing import Any, Self
 
 import numpy as np
 
-from nextfail.orderstats import MAX_N, MAX_RANKS, Floats, MomentTable
+from nextfail.arrays import Floats
+from nextfail.orderstats import MAX_N, MAX_RANKS, MomentTable
 from nextfail.registry.family import Family, format_spec
 from nextfail.version import __version__
 

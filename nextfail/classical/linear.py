@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.errors import FitError, MomentError
-from nextfail.orderstats import Floats, Ints, MomentTable
+from nextfail.orderstats import MomentTable
 
 
 class LinearRule(NamedTuple):

@@ -5,12 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints, Mask
 from nextfail.classical.linear import LinearRule
 from nextfail.errors import InputError
 from nextfail.model.life_model import LifeModel
 from nextfail.model.transform import TimeTransform
 from nextfail.numerics.spacing import draw_hazards
-from nextfail.orderstats import Floats, Ints, Mask
 from nextfail.registry import Family
 
 _BLOCK = 1_000_000

@@ -7,6 +7,7 @@ keeps its digits in both tails. `running` is None for a limit law.
 import numpy as np
 from scipy import special
 
+from nextfail.arrays import Floats, Ints
 from nextfail.errors import MomentError
 from nextfail.numerics.search import locate_bulk, solve_increasing
 from nextfail.numerics.spacing import (
@@ -17,7 +18,7 @@ from nextfail.numerics.spacing import (
     spacing_window,
 )
 from nextfail.numerics.weighted import or_no_weight
-from nextfail.orderstats import Floats, Ints, has_moment, tail_indices
+from nextfail.orderstats import has_moment, tail_indices
 from nextfail.registry import Family
 
 _DEPTH = 27.0

@@ -11,10 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data.limits import MAX_ROWS, too_many_rows
 from nextfail.data.wording import printable
 from nextfail.errors import InputError
-from nextfail.orderstats import MAX_N, Floats, Ints
+from nextfail.orderstats import MAX_N
 
 # NumPy would turn most of these into numbers without a word.
 _NOT_NUMBERS: tuple[tuple[tuple[type, ...], str], ...] = (

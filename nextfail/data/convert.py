@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data.columns import as_times
 from nextfail.data.sample import Sample, life_data, sample_of, with_settings
-from nextfail.orderstats import Floats, Ints
 
 
 def as_sample(

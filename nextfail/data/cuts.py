@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.data.life_data import LifeData
-from nextfail.orderstats import Floats
 
 # Two sums that should be the same age can differ by this share of it.
 _ROUNDING = 1e-12

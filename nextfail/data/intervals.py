@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from nextfail.arrays import Floats
 from nextfail.data.calendar import Calendar
 from nextfail.data.columns import as_bounds, as_labels, as_number, as_times, counts_for
 from nextfail.data.life_data import LifeData, still_running
 from nextfail.errors import InputError
-from nextfail.orderstats import Floats
 
 # Where the true time lies about a rounded one, in units of the resolution.
 _ROUNDING = {"nearest": (-0.5, 0.5), "up": (-1.0, 0.0), "down": (0.0, 1.0)}

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from nextfail.arrays import Floats, Ints, Mask
 from nextfail.data.calendar import Calendar
-from nextfail.orderstats import Floats, Ints, Mask
 
 # The fields of LifeData that have an entry for each row.
 _COLUMNS = ("lower", "upper", "counts", "running", "entry", "modes", "started", "cell")

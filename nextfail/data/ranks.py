@@ -5,10 +5,11 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.arrays import Ints
 from nextfail.data.columns import as_whole_numbers
 from nextfail.data.wording import quoted
 from nextfail.errors import InputError
-from nextfail.orderstats import MAX_N, MAX_RANKS, Ints
+from nextfail.orderstats import MAX_N, MAX_RANKS
 
 DEFAULT_RANKS = 100
 _RANK = r"(\d{1,30}(?:e\d)?)"

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints, Mask
 from nextfail.data.life_data import LifeData
 from nextfail.numerics.weighted import WeightedValues
-from nextfail.orderstats import Floats, Ints, Mask
 
 _PANELS = 8
 # Up to this many groups are never condensed.

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data.calendar import Calendar
 from nextfail.data.columns import (
     as_number,
@@ -21,7 +22,7 @@ from nextfail.data.limits import MAX_FAILURES
 from nextfail.data.wording import printable
 from nextfail.errors import InputError
 from nextfail.notes import Note
-from nextfail.orderstats import MAX_N, Floats, Ints
+from nextfail.orderstats import MAX_N
 
 
 @dataclass(frozen=True, eq=False, init=False)

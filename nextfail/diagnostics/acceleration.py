@@ -15,8 +15,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from nextfail.arrays import Floats, Mask
 from nextfail.numerics.newton import maximise_each
-from nextfail.orderstats import Floats, Mask
 from nextfail.plugins.gumbel_min import GumbelMin
 from nextfail.posterior.fitted import Fitted
 

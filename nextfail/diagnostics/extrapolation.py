@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints, Mask
 from nextfail.data import RiskSet
 from nextfail.numerics.spacing import spacing_mean
-from nextfail.orderstats import Floats, Ints, Mask
 
 # Far is this many times the cumulative hazard that has been seen, or the longest life.
 FAR = 10.0

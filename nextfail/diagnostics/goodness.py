@@ -2,11 +2,11 @@
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.data import LifeData
 from nextfail.diagnostics.piecewise import PiecewiseTest, piecewise_test
 from nextfail.model.life_model import LifeModel
 from nextfail.nonparametric.nelson_aalen import nelson_aalen, spread_failures
-from nextfail.orderstats import Floats
 from nextfail.posterior.fitted import Fitted
 from nextfail.registry import Family
 

@@ -11,8 +11,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from nextfail.arrays import Floats, Ints
 from nextfail.numerics.newton import maximise
-from nextfail.orderstats import Floats, Ints
 
 _MOST_STRETCHES = 8
 _FEWEST_EXPECTED = 3.0

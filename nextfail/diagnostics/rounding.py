@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.data import LifeData
-from nextfail.orderstats import Floats
 
 # Fewer ties than this happen by chance in finely measured data.
 _FEWEST_TIES = 3

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints, Mask
 from nextfail.io import doubts, kinds
 from nextfail.io.bounds import read_bounds
 from nextfail.io.labels import status_of_modes
@@ -15,7 +16,6 @@ from nextfail.io.status import Status, read_status
 from nextfail.io.table import Column, Table
 from nextfail.io.vocabulary import FAILURE_WORDS
 from nextfail.notes import Note
-from nextfail.orderstats import Floats, Ints, Mask
 
 
 def read_ages(pool: Pool, options: ReadOptions) -> Records:

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints, Mask
 from nextfail.data.calendar import DAYS_IN, Calendar
 from nextfail.errors import InputError
 from nextfail.io import kinds
@@ -28,7 +29,6 @@ from nextfail.io.status import Status, read_status
 from nextfail.io.table import Column
 from nextfail.io.vocabulary import RETURN_WORDS, TIME_UNITS
 from nextfail.notes import Note
-from nextfail.orderstats import Floats, Ints, Mask
 
 _DATED_ROLES = ("start", "end", "entry", "suspension")
 # With fewer distinct dates, all may fall on the first of a month by chance.

@@ -11,11 +11,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.data.wording import quoted
 from nextfail.errors import InputError
 from nextfail.io.table import Column, Table
 from nextfail.io.vocabulary import RUNNING_STATES, is_open_end, keyword
-from nextfail.orderstats import Floats
 
 _MONTH_NAMES = (
     *("january", "february", "march", "april", "may", "june", "july", "august"),

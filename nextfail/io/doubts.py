@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.errors import InputError
 from nextfail.io import vocabulary as known
 from nextfail.io.pool import Pool
@@ -12,7 +13,6 @@ from nextfail.io.status import Status, are_flags, evident_failures
 from nextfail.io.table import Column, Table
 from nextfail.io.vocabulary import is_total, keyword
 from nextfail.notes import Note, codes_of
-from nextfail.orderstats import Floats, Ints
 
 _FEWEST_MACHINES = 3
 

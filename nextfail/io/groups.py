@@ -4,12 +4,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from nextfail.arrays import Ints
 from nextfail.data.limits import MAX_GROUPS
 from nextfail.data.wording import printable
 from nextfail.errors import InputError
 from nextfail.io.labels import spelt_alike
 from nextfail.io.table import Column, Table, references
-from nextfail.orderstats import Ints
 
 
 def group_columns(table: Table, group_by: str | int | Sequence[str | int]) -> list[Column]:

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from nextfail.arrays import Ints
 from nextfail.data.calendar import Calendar
 from nextfail.data.limits import MAX_ROWS, too_many_rows
 from nextfail.errors import InputError
@@ -17,7 +18,6 @@ from nextfail.io.spelling import is_number
 from nextfail.io.table import Column, Row
 from nextfail.io.vocabulary import SUMMARY_WORDS, is_open_end, keyword
 from nextfail.notes import Note
-from nextfail.orderstats import Ints
 
 _MOST_TITLES = 40
 

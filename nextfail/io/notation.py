@@ -6,13 +6,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints, Mask
 from nextfail.data.wording import quoted
 from nextfail.errors import InputError
 from nextfail.io.spelling import SPELLINGS, TWO_READINGS, is_number, split_cell
 from nextfail.io.table import SEPARATOR, Column, Table
 from nextfail.io.vocabulary import is_open_end
 from nextfail.notes import Note
-from nextfail.orderstats import MAX_N, Floats, Ints, Mask
+from nextfail.orderstats import MAX_N
 
 _PLAIN = re.compile(rf"[0-9.eE+\-{SEPARATOR}]*")
 _UNMARKED = re.compile(rf"[0-9.,'eE+\-{SEPARATOR}]*")

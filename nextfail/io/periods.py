@@ -6,10 +6,10 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
+from nextfail.arrays import Ints
 from nextfail.data.calendar import DAYS_IN
 from nextfail.io.dates import DateReader, looks_like_date, month_number, months_of
 from nextfail.io.vocabulary import PERIOD_WORDS, keyword, name_words
-from nextfail.orderstats import Ints
 
 _NUMBERED = re.compile(r"([^\d.,]{0,24})(\d{1,6})([^\d.,]{0,24})", re.ASCII)
 _QUARTER = re.compile(r"q([1-4])[-/ ]*((?:19|20)\d\d)|((?:19|20)\d\d)[-/ ]*q([1-4])", re.I | re.A)

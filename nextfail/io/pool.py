@@ -5,10 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
+from nextfail.arrays import Ints
 from nextfail.errors import InputError
 from nextfail.io.options import ReadOptions, stress_names
 from nextfail.io.table import Column, Table, references
-from nextfail.orderstats import Ints
 
 # Each has an option, such as --time-column.
 _NAMED_ROLES = tuple(

@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints, Mask
 from nextfail.data.calendar import Calendar
-from nextfail.orderstats import Floats, Ints, Mask
 
 
 @dataclass(frozen=True)

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nextfail.arrays import Ints, Mask
 from nextfail.data.calendar import DAYS_IN, PERIODS
 from nextfail.data.wording import quoted
 from nextfail.errors import InputError
@@ -12,7 +13,6 @@ from nextfail.io.dates import end_of_month, month_of
 from nextfail.io.periods import Periods, unwrapped
 from nextfail.io.table import Column, Table
 from nextfail.notes import Note
-from nextfail.orderstats import Ints, Mask
 
 
 class Chart(NamedTuple):

@@ -4,6 +4,7 @@ from typing import Unpack
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data.calendar import DAYS_IN, Calendar
 from nextfail.data.limits import MAX_ROWS
 from nextfail.errors import InputError
@@ -17,7 +18,6 @@ from nextfail.io.pool import Pool
 from nextfail.io.source import Source
 from nextfail.io.table import Column, Table, references
 from nextfail.notes import surviving
-from nextfail.orderstats import Floats, Ints
 
 
 def read_shipments(

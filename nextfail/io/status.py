@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from nextfail.arrays import Mask
 from nextfail.data.wording import joined, quoted
 from nextfail.errors import InputError
 from nextfail.io import vocabulary as known
@@ -12,7 +13,6 @@ from nextfail.io.dates import holds_dates, is_unended, looks_like_date
 from nextfail.io.table import Column, Table
 from nextfail.io.vocabulary import keyword
 from nextfail.notes import Note
-from nextfail.orderstats import Mask
 
 _FLAGS = known.TRUE_FLAGS | known.FALSE_FLAGS
 _PLAIN_FAILURE_NAMES = known.FAILURE_WORDS - {"fails", "failures"}

@@ -7,12 +7,12 @@ from typing import TypeAlias
 
 import numpy as np
 
+from nextfail.arrays import Ints, Mask
 from nextfail.data.wording import joined, quoted
 from nextfail.errors import InputError
 from nextfail.io.spelling import is_number
 from nextfail.io.vocabulary import identity, keyword, name_words
 from nextfail.notes import Note
-from nextfail.orderstats import Ints, Mask
 
 # A line's number, from 1, and its cells.
 Row: TypeAlias = tuple[int, list[str]]

@@ -4,11 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.errors import FitError, InputError, MomentError, NextfailError
 from nextfail.lookup.design import simulate_afresh
 from nextfail.lookup.pivots import is_reproducible
 from nextfail.lookup.source import SMALL_N, generate, key_of
-from nextfail.orderstats import Floats, MomentTable
+from nextfail.orderstats import MomentTable
 from nextfail.orderstats.soundness import flaw
 from nextfail.orderstats.table import subtable
 from nextfail.registry import Family, Registry

@@ -4,13 +4,14 @@ from functools import partial
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.classical.linear import LinearTheory
 from nextfail.classical.pivots import Quantiles
 from nextfail.lookup import pivots
 from nextfail.lookup.source import TableSource
 from nextfail.model.life_model import LifeModel
 from nextfail.notes import Note, distinct
-from nextfail.orderstats import Floats, Ints, MomentTable, has_moment, tail_indices
+from nextfail.orderstats import MomentTable, has_moment, tail_indices
 from nextfail.registry import Family
 from nextfail.store.pivot_row import PivotDesign
 

@@ -7,11 +7,11 @@ from functools import cache
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.classical.linear import LinearTheory
 from nextfail.classical.pivots import PivotDraws, Quantiles, default_draws
 from nextfail.data.columns import as_times
 from nextfail.errors import InputError
-from nextfail.orderstats import Floats, Ints
 from nextfail.registry import Family
 from nextfail.store.pivot_row import PivotDesign, spans
 

@@ -9,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.arrays import Ints
 from nextfail.data.columns import as_times, as_whole_number
 from nextfail.data.ranks import as_ranks, next_ranks
 from nextfail.errors import FitError, InputError, MomentError, PluginError
@@ -19,7 +20,7 @@ from nextfail.lookup.stamp import Stamp
 from nextfail.lookup.workers import IN_FLIGHT, Progress, run_tasks
 from nextfail.model.life_model import LifeModel
 from nextfail.notes import Note
-from nextfail.orderstats import MAX_N, MAX_RANKS, Ints
+from nextfail.orderstats import MAX_N, MAX_RANKS
 from nextfail.registry import Family, Model, Registry
 from nextfail.store.entry import table_name
 from nextfail.store.pivot_row import PivotDesign, PivotRow

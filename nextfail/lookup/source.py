@@ -8,8 +8,9 @@ from typing import Any, cast
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.errors import InputError, MomentError, NextfailError, PluginError
-from nextfail.orderstats import MAX_N, MAX_RANKS, Floats, Ints, MomentTable
+from nextfail.orderstats import MAX_N, MAX_RANKS, MomentTable
 from nextfail.orderstats.soundness import flaw
 from nextfail.orderstats.table import subtable
 from nextfail.registry.family import Family

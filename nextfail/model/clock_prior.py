@@ -18,12 +18,12 @@ import enum
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.data import LifeData
 from nextfail.data.life_data import tally
 from nextfail.model.life_model import LifeModel
 from nextfail.model.parameters import Parameters
 from nextfail.numerics.weighted import WeightedValues
-from nextfail.orderstats import Floats
 
 # N enters with a power of at most ½, so a few groups of units give it closely enough.
 _GROUPS = 12

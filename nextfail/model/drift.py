@@ -14,10 +14,10 @@ which is found by Laplace's method. The walk's precision matrix is tridiagonal.
 import numpy as np
 from scipy import special
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import LifeData
 from nextfail.model.life_model import LifeModel
 from nextfail.model.parameters import Parameters
-from nextfail.orderstats import Floats, Ints
 
 # A period is a month, or as many months as keep their number within this.
 _MOST_PERIODS = 96

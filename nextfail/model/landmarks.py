@@ -4,10 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.data import LifeData
 from nextfail.model.life_model import LifeModel
 from nextfail.nonparametric.nelson_aalen import nelson_aalen, spread_failures
-from nextfail.orderstats import Floats
 
 # Doubling a high H takes a light tail at most about twice as far from its median.
 _HEAVY = 2.5

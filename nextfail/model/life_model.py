@@ -5,9 +5,9 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.model.regression import INTERCEPT, Regression
 from nextfail.model.transform import TimeTransform
-from nextfail.orderstats import Floats
 from nextfail.registry import Family, Model
 from nextfail.registry.declaration import FRACTION
 

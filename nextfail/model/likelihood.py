@@ -19,13 +19,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import LifeData
 from nextfail.data.life_data import tally
 from nextfail.model.drift import CalendarHistory
 from nextfail.model.life_model import LifeModel
 from nextfail.model.parameters import Parameters
 from nextfail.numerics.weighted import WeightedValues
-from nextfail.orderstats import Floats, Ints
 
 # How to condense: a density that is smooth and light-tailed on the whole line needs far fewer
 # points than one with an end or a heavy tail.

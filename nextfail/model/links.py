@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import special
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 from nextfail.registry import Shape
 
 

@@ -7,12 +7,12 @@ depends on the shapes.
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.data import LifeData
 from nextfail.model.landmarks import Landmarks
 from nextfail.model.life_model import LifeModel
 from nextfail.model.parameters import LocScale
 from nextfail.model.stack import Standard
-from nextfail.orderstats import Floats
 
 
 class Parameterisation:

@@ -6,9 +6,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.model.life_model import LifeModel
 from nextfail.model.stack import FamilyStack, Standard
-from nextfail.orderstats import Floats
 from nextfail.registry.declaration import FRACTION
 
 

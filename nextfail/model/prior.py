@@ -13,12 +13,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from nextfail.arrays import Floats
 from nextfail.data import LifeData
 from nextfail.model.clock_prior import ClockFactor, Lean
 from nextfail.model.life_model import LifeModel
 from nextfail.model.links import Link
 from nextfail.model.parameters import Parameters
-from nextfail.orderstats import Floats
 from nextfail.registry import Shape
 from nextfail.registry.declaration import FRACTION, domain
 

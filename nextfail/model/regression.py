@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 
 INTERCEPT = "intercept"
 

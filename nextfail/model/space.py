@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.data import LifeData
 from nextfail.errors import FitError
 from nextfail.model.clock_prior import Lean
@@ -17,7 +18,6 @@ from nextfail.model.parameters import LocScale, Parameters
 from nextfail.model.prior import Prior
 from nextfail.model.stack import FamilyStack
 from nextfail.numerics.weighted import or_no_weight
-from nextfail.orderstats import Floats
 from nextfail.registry import Family
 
 

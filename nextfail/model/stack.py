@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import Any
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 from nextfail.registry import Family, Model
 from nextfail.registry.looping import for_arrays
 

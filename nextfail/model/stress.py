@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from nextfail.arrays import Floats
 from nextfail.data import LifeData
 from nextfail.data.columns import as_number
 from nextfail.errors import InputError, PluginError
-from nextfail.orderstats import Floats
 from nextfail.registry import Registry, Relationship
 from nextfail.registry.spec import parse_range
 

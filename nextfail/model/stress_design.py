@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from nextfail.arrays import Floats, Mask
 from nextfail.data import LifeData
 from nextfail.errors import FitError, InputError
 from nextfail.model.regression import INTERCEPT, Regression
@@ -16,7 +17,6 @@ from nextfail.model.stress import (
     typed_number,
 )
 from nextfail.nonparametric.nelson_aalen import nelson_aalen
-from nextfail.orderstats import Floats, Mask
 from nextfail.registry import Model
 
 _MOST_CELLS, _MOST_COEFFICIENTS = 2_000, 30

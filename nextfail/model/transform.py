@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 
 
 @dataclass(frozen=True)

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import LifeData
 from nextfail.data.life_data import tally
 from nextfail.numerics.spacing import spacing_mean, spacing_variance
-from nextfail.orderstats import Floats, Ints
 
 
 def nelson_aalen(data: LifeData, ranks: Ints) -> tuple[Floats, Floats]:

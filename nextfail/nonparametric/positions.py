@@ -3,10 +3,10 @@
 import numpy as np
 from scipy import special
 
+from nextfail.arrays import Floats
 from nextfail.data import LifeData
 from nextfail.nonparametric.nelson_aalen import nelson_aalen, spread_failures
 from nextfail.nonparametric.turnbull import turnbull
-from nextfail.orderstats import Floats
 
 _MOST_PLOTTED = 2000
 

@@ -7,8 +7,8 @@ by his self-consistency (EM) iteration.
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import LifeData
-from nextfail.orderstats import Floats, Ints
 
 _MOST_ROUNDS = 5_000
 _MOST_ROWS = 2_000

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nextfail.orderstats import Floats, Ints, Mask
+from nextfail.arrays import Floats, Ints, Mask
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nextfail.orderstats import Floats, Ints
+from nextfail.arrays import Floats, Ints
 
 # A tolerance above this needs the fewer nodes.
 _NODES, _FEWER_NODES, _COARSE = 13, 8, 5e-4

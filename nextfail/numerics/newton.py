@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 
 Objective = Callable[[Floats], Floats]
 

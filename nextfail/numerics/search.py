@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from nextfail.orderstats import Floats, Ints
+from nextfail.arrays import Floats, Ints
 
 _PROBES = np.linspace(0, 1, 25)
 _WIDEST = 3000.0

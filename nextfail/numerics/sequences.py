@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 
 
 @lru_cache(maxsize=16)

@@ -9,8 +9,8 @@ import math
 import numpy as np
 from scipy import special
 
+from nextfail.arrays import Floats, Ints
 from nextfail.numerics.search import log_gamma_window
-from nextfail.orderstats import Floats, Ints
 
 _FEW_UNITS = 30
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nextfail.orderstats import Floats, Ints
+from nextfail.arrays import Floats, Ints
 
 
 class WeightedValues(NamedTuple):

@@ -2,14 +2,11 @@
 
 from nextfail.orderstats.engine import quadrature_moments
 from nextfail.orderstats.existence import has_moment, tail_indices
-from nextfail.orderstats.table import MAX_N, MAX_RANKS, Floats, Ints, Mask, MomentTable
+from nextfail.orderstats.table import MAX_N, MAX_RANKS, MomentTable
 
 __all__ = [
     "MAX_N",
     "MAX_RANKS",
-    "Floats",
-    "Ints",
-    "Mask",
     "MomentTable",
     "has_moment",
     "quadrature_moments",

@@ -13,11 +13,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.orderstats.curve import Curve, beta_shape, expit
 from nextfail.orderstats.marginals import Marginals
 from nextfail.orderstats.panels import NODES, Panels, rule
 from nextfail.orderstats.series import Series
-from nextfail.orderstats.table import Floats, Ints
 
 _TOLERANCE = 2e-12
 _RANKS_PER_PANEL = 7

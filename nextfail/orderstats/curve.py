@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from nextfail.orderstats.table import Floats
+from nextfail.arrays import Floats
 
 EPSILON = float(np.finfo(float).eps)
 # Beyond these the tail probability underflows, and the square of a value overflows.

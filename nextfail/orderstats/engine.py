@@ -3,13 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nextfail.arrays import Floats, Ints
 from nextfail.errors import InputError, MomentError, PluginError
 from nextfail.orderstats.chain import settle
 from nextfail.orderstats.curve import Law, quantile_curve, record_curve
 from nextfail.orderstats.existence import ENDLESS, require_variances, tail_indices
 from nextfail.orderstats.marginals import marginals
 from nextfail.orderstats.series import expand
-from nextfail.orderstats.table import MAX_N, MAX_RANKS, WORST_ERROR, Floats, Ints, MomentTable
+from nextfail.orderstats.table import MAX_N, MAX_RANKS, WORST_ERROR, MomentTable
 
 
 def quadrature_moments(law: Law, n: int | None, ranks: ArrayLike) -> MomentTable:

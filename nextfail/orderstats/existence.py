@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 
+from nextfail.arrays import Ints, Mask
 from nextfail.errors import MomentError
 from nextfail.orderstats.curve import Curve, Law, quantile_curve, record_curve
-from nextfail.orderstats.table import Ints, Mask
 
 # Records are the first failures of an infinite sample; at this size they differ by rank/n.
 ENDLESS = 1e24

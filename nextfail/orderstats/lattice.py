@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.orderstats.curve import EPSILON, FARTHEST, LARGEST, Curve, beta_shape, expit
-from nextfail.orderstats.table import Floats, Ints
 
 _CELL_SDS = 3.6
 _TAIL_STEPS = np.r_[0, np.cumsum(1.6 * 1.5 ** np.arange(14))]

@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints, Mask
 from nextfail.orderstats.curve import EPSILON, Curve, beta_shape
 from nextfail.orderstats.lattice import Lattice, windows
 from nextfail.orderstats.panels import NODES, Panels
-from nextfail.orderstats.table import Floats, Ints, Mask
 
 _PANEL_TOLERANCE = 1e-12
 _MAX_ROUNDS = 30

@@ -9,8 +9,8 @@ from functools import cache
 import numpy as np
 from numpy.polynomial import legendre
 
+from nextfail.arrays import Floats, Ints
 from nextfail.orderstats.curve import Curve
-from nextfail.orderstats.table import Floats, Ints
 
 NODES = 24
 

@@ -11,10 +11,11 @@ from numbers import Integral
 
 import numpy as np
 
+from nextfail.arrays import Floats, Mask
 from nextfail.errors import InputError, MomentError
 from nextfail.orderstats.curve import FARTHEST, Law, beta_shape
 from nextfail.orderstats.existence import ENDLESS, has_moment, tail_indices
-from nextfail.orderstats.table import MAX_N, Floats, Mask
+from nextfail.orderstats.table import MAX_N
 
 _TOLERANCE, _WORST_ERROR = 1e-11, 1e-6
 _DEPTH = 45.0  # terms this many e-folds below the largest are left out

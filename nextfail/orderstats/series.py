@@ -11,8 +11,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.orderstats.marginals import Block, Marginals
-from nextfail.orderstats.table import Floats
 
 TERMS = 24
 _BLOCK_ROWS = 128

@@ -5,13 +5,9 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
+from nextfail.arrays import Floats, Ints
 from nextfail.notes import codes_of
-
-Floats = NDArray[np.float64]
-Ints = NDArray[np.int64]
-Mask = NDArray[np.bool_]
 
 MAX_RANKS = 5_000
 MAX_N = 1_000_000_000

@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import Sample
 from nextfail.errors import NextfailError
-from nextfail.orderstats import Floats, Ints
 from nextfail.output.text import printable
 from nextfail.store.locks import ProcessLock
 

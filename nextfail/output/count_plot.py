@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, Any
 
 from numpy.typing import NDArray
 
+from nextfail.arrays import Floats
 from nextfail.data import Sample
-from nextfail.orderstats import Floats
 from nextfail.output import axes, wording
 
 if TYPE_CHECKING:

@@ -4,8 +4,8 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import Sample
-from nextfail.orderstats import Floats, Ints
 from nextfail.output import axes, wording
 
 if TYPE_CHECKING:

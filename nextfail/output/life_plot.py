@@ -5,8 +5,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.data import Sample
-from nextfail.orderstats import Floats
 from nextfail.output import axes
 
 if TYPE_CHECKING:

@@ -6,7 +6,7 @@ from collections.abc import Callable
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 
 _LEAST_DIGITS = 4
 _MOST_DIGITS = 15

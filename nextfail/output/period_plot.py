@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.data import Sample, life_data
 from nextfail.data.calendar import DAYS_IN
-from nextfail.orderstats import Floats
 from nextfail.output import axes
 
 if TYPE_CHECKING:

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.data import Sample
-from nextfail.orderstats import Floats
 from nextfail.output import axes
 from nextfail.output.numbers import percent
 from nextfail.registry import Family

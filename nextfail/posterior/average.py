@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 
 
 def model_probabilities(priors: Floats, log_marginal_likelihoods: Floats, power: float) -> Floats:

@@ -5,11 +5,11 @@ from functools import partial
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.model.clock_prior import Lean
 from nextfail.model.parameters import Parameters
 from nextfail.model.regression import INTERCEPT
 from nextfail.numerics.sides import smallest_tail
-from nextfail.orderstats import Floats
 from nextfail.posterior.marginal import mixture_quantiles
 from nextfail.posterior.posterior import Posterior
 

@@ -4,10 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import RiskSet
 from nextfail.model.parameters import Parameters
 from nextfail.numerics.weighted import mid_distribution
-from nextfail.orderstats import Floats, Ints
 
 
 class Draws(NamedTuple):

@@ -6,11 +6,11 @@ from functools import partial
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.data import Sample, life_data
 from nextfail.model.life_model import LifeModel
 from nextfail.model.parameters import Parameters
 from nextfail.model.space import ParameterSpace
-from nextfail.orderstats import Floats
 from nextfail.posterior.confidence import life_bounds
 from nextfail.posterior.life import Unit
 from nextfail.posterior.posterior import Posterior

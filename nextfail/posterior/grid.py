@@ -11,12 +11,12 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from nextfail.arrays import Floats, Ints
 from nextfail.model.parameters import LocScale, Parameters
 from nextfail.model.space import ParameterSpace
 from nextfail.numerics.search import locate_bulk, log_gamma_window
 from nextfail.numerics.sequences import fibonacci_lattice
 from nextfail.numerics.weighted import or_no_weight
-from nextfail.orderstats import Floats, Ints
 
 _NO_SHAPES = np.empty(0)
 

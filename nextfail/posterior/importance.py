@@ -8,10 +8,10 @@ quasi-random set, so the result needs no seed.
 import numpy as np
 from scipy import special
 
+from nextfail.arrays import Floats
 from nextfail.model.space import ParameterSpace
 from nextfail.numerics.newton import maximise
 from nextfail.numerics.sequences import hammersley
-from nextfail.orderstats import Floats
 from nextfail.posterior.draws import Draws
 
 _TRIAL_POINTS, _POINTS = 512, 4096

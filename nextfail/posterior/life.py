@@ -13,9 +13,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.model.parameters import Parameters
 from nextfail.model.stack import FamilyStack
-from nextfail.orderstats import Floats, tail_indices
+from nextfail.orderstats import tail_indices
 
 # The trapezoid rule for the mean runs over u, where ln H = u - exp(-u - 1), as far up as exp(-H)
 # can be represented. That spends few nodes on the small H that hardly count.

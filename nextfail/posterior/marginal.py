@@ -6,9 +6,9 @@ from typing import Protocol
 import numpy as np
 from scipy import special
 
+from nextfail.arrays import Floats, Ints
 from nextfail.numerics.search import solve_increasing
 from nextfail.numerics.weighted import mid_distribution
-from nextfail.orderstats import Floats, Ints
 
 
 class Marginal(Protocol):

@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import LifeData
 from nextfail.errors import FitError
 from nextfail.model.likelihood import log_likelihood
 from nextfail.model.space import ParameterSpace
 from nextfail.notes import Note
 from nextfail.numerics.newton import Optimum, follow_ridge, maximise, maximise_each
-from nextfail.orderstats import Floats, Ints
 from nextfail.registry import Family, Model
 from nextfail.registry.declaration import FRACTION
 

@@ -3,12 +3,12 @@
 import numpy as np
 from scipy import special
 
+from nextfail.arrays import Floats
 from nextfail.errors import FitError
 from nextfail.model.parameters import LocScale, Parameters
 from nextfail.model.space import ParameterSpace
 from nextfail.numerics.search import locate_bulk
 from nextfail.numerics.weighted import resample
-from nextfail.orderstats import Floats
 from nextfail.posterior.draws import Draws
 from nextfail.posterior.grid import Grid, Resolution
 

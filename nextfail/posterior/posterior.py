@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.errors import InputError
 from nextfail.model.clock_prior import Lean
 from nextfail.model.likelihood import log_likelihood
 from nextfail.model.parameters import Parameters
 from nextfail.model.space import ParameterSpace
 from nextfail.numerics.sides import smallest_tail
-from nextfail.orderstats import Floats
 from nextfail.posterior.draws import Draws
 from nextfail.posterior.importance import importance_sample
 from nextfail.posterior.marginal import Marginal, SampledMarginal, mixture_quantiles

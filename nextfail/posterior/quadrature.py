@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.errors import FitError
 from nextfail.model.parameters import Parameters
 from nextfail.model.space import ParameterSpace
-from nextfail.orderstats import Floats
 from nextfail.posterior.draws import Draws
 from nextfail.posterior.grid import Grid, Resolution
 from nextfail.posterior.marginal import SampledMarginal

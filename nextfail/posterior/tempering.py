@@ -7,10 +7,10 @@ optimiser would stay in the first.
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.errors import FitError
 from nextfail.model.space import ParameterSpace
 from nextfail.numerics.weighted import or_no_weight, resample
-from nextfail.orderstats import Floats
 
 _POINTS = 2000
 _POINTS_ONE_BY_ONE = 300

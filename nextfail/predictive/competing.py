@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import RiskSet
 from nextfail.numerics.sequences import hammersley
 from nextfail.numerics.weighted import resample
-from nextfail.orderstats import Floats, Ints
 from nextfail.predictive.draw_average import HazardDraws, HazardSource, check_resolved
 
 _DRAWS = 4096

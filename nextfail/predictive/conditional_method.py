@@ -20,11 +20,11 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import RiskSet
 from nextfail.model.parameterisation import HazardAndSlope
 from nextfail.model.parameters import LocScale
 from nextfail.numerics.spacing import spacing_cdf, spacing_mean, spacing_rule, spacing_variance
-from nextfail.orderstats import Floats, Ints
 from nextfail.posterior.quadrature import DEPTH, Quadrature, extra_depth
 
 # Halving the trapezoid rule's step squares its error, so this leaves about 1e-6 of a tail's size.

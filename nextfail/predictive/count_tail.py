@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import RiskSet
 from nextfail.data.risk_set import FEW_GROUPS
 from nextfail.numerics.spacing import spacing_cdf
-from nextfail.orderstats import Floats, Ints
 
 Tail = Callable[[Ints, Ints], Floats]
 """The chance that at least `steps` fail within the delay numbered `which`, given those two."""

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.numerics.sides import smallest_tail, tail_probabilities
-from nextfail.orderstats import MAX_N, Floats, Ints
+from nextfail.orderstats import MAX_N
 from nextfail.predictive.predictive import Predictive
 
 _MOST_LISTED = 200

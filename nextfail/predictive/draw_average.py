@@ -8,11 +8,11 @@ from typing import Any, Protocol, cast
 import numpy as np
 from scipy import special
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import RiskSet
 from nextfail.errors import InputError
 from nextfail.numerics.spacing import spacing_mean
 from nextfail.numerics.weighted import resample
-from nextfail.orderstats import Floats, Ints
 from nextfail.predictive.count_tail import Tail, count_tail, is_exact
 
 # The most cumulative hazards held at once.

@@ -6,11 +6,11 @@ from functools import lru_cache
 import numpy as np
 from scipy import special
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import RiskSet
 from nextfail.model.drift import NOISE_YEARS
 from nextfail.numerics.sequences import hammersley
 from nextfail.numerics.weighted import resample
-from nextfail.orderstats import Floats, Ints
 from nextfail.posterior.draws import Draws
 from nextfail.posterior.posterior import Posterior
 from nextfail.predictive.draw_average import check_resolved

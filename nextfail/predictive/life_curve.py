@@ -10,10 +10,10 @@ from typing import Protocol
 import numpy as np
 from scipy import special
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import RiskSet
 from nextfail.numerics.search import solve_increasing
 from nextfail.numerics.sides import smallest_tail
-from nextfail.orderstats import Floats, Ints
 from nextfail.posterior.confidence import Function, life_bounds
 from nextfail.posterior.life import Unit, reliability_from
 from nextfail.posterior.marginal import SampledMarginal

@@ -7,11 +7,11 @@ from typing import Protocol
 import numpy as np
 from scipy import special
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import RiskSet
 from nextfail.numerics.interpolation import interpolated
 from nextfail.numerics.search import solve_increasing
 from nextfail.numerics.spacing import spacing_mean
-from nextfail.orderstats import Floats, Ints
 from nextfail.posterior.posterior import Posterior
 from nextfail.posterior.quadrature import extra_depth
 from nextfail.predictive.conditional_method import ConditionalMethod

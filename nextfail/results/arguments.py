@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nextfail.arrays import Floats
 from nextfail.errors import InputError
-from nextfail.orderstats import Floats
 
 
 def as_points(values: ArrayLike, name: str) -> Floats:

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from nextfail.orderstats import Floats, Ints
+from nextfail.arrays import Floats, Ints
 from nextfail.output import wording
 from nextfail.output.numbers import percent
 from nextfail.output.page import Column, Page, Table

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import Sample
-from nextfail.orderstats import Floats, Ints
 from nextfail.output import wording
 from nextfail.output.numbers import number_format, percent, rough_percent
 from nextfail.output.page import Column, Facts, Page, Table

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nextfail.arrays import Floats
 from nextfail.data import Sample, life_data
-from nextfail.orderstats import Floats
 from nextfail.output import count_plot, period_plot, wording
 from nextfail.output.numbers import amount, as_given, percent, rough_percent
 from nextfail.output.page import Column, Facts, Page, Table

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from decimal import ROUND_CEILING, Context
 from typing import TYPE_CHECKING, Any
 
-from nextfail.orderstats import Floats
+from nextfail.arrays import Floats
 from nextfail.output import axes, line_plot
 from nextfail.output.numbers import as_given, percent, rough_percent, significant
 from nextfail.output.page import Column, Facts, Page, Table

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nextfail.arrays import Floats
 from nextfail.data import Sample
 from nextfail.errors import InputError
 from nextfail.model.stress_design import StressDesign
 from nextfail.nonparametric.positions import plotting_positions
 from nextfail.numerics.sides import tail_probabilities
-from nextfail.orderstats import Floats
 from nextfail.output import probability_plot, wording
 from nextfail.output.numbers import as_given, number_format, percent, rough_percent, significant
 from nextfail.output.page import Column, Facts, Page, Table

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import Sample, life_data
 from nextfail.data.columns import as_number, as_whole_number, as_whole_numbers
 from nextfail.errors import InputError
-from nextfail.orderstats import MAX_N, Floats, Ints
+from nextfail.orderstats import MAX_N
 from nextfail.output import forecast_plot, wording
 from nextfail.output.numbers import (
     bound_text,

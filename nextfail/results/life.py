@@ -6,9 +6,9 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.data import Sample, life_data
 from nextfail.numerics.sides import tail_probabilities
-from nextfail.orderstats import Floats
 from nextfail.output import life_plot, wording
 from nextfail.output.numbers import as_given, bound_text, number_format, percent, uninformative
 from nextfail.output.page import Column, Facts, Page, Table

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import Sample
 from nextfail.numerics.search import solve_increasing
-from nextfail.orderstats import Floats, Ints
 from nextfail.output import groups, probability_plot, wording
 from nextfail.output.page import Facts, Page
 from nextfail.results.arguments import as_points, as_probabilities

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
-from nextfail.orderstats import Floats, Ints
+from nextfail.arrays import Floats, Ints
 from nextfail.output.numbers import as_given
 from nextfail.output.page import Column, Page, Table
 from nextfail.results.base import Result

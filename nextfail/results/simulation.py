@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from nextfail.orderstats import Floats, Ints
+from nextfail.arrays import Floats, Ints
 from nextfail.output import wording
 from nextfail.output.numbers import as_given, significant
 from nextfail.output.page import Column, Facts, Page, Table

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
+from nextfail.arrays import Floats
 from nextfail.errors import InputError
-from nextfail.orderstats import Floats
 from nextfail.output import line_plot
 from nextfail.output.latex import as_latex
 from nextfail.output.numbers import as_given, significant

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.diagnostics.acceleration import Bends, acceleration_checks
 from nextfail.model.parameters import Parameters
 from nextfail.model.stress_design import StressDesign
 from nextfail.notes import Note, prefixed
-from nextfail.orderstats import Floats
 from nextfail.posterior.confidence import posterior_bounds
 from nextfail.results import Fit, Ratio
 from nextfail.service.models import Models

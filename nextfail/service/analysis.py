@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import Sample, life_data
 from nextfail.errors import FitError, InputError
 from nextfail.lookup.design import Design
@@ -11,7 +12,7 @@ from nextfail.lookup.source import DENSE_RANKS
 from nextfail.model.life_model import LifeModel
 from nextfail.model.space import ParameterSpace
 from nextfail.model.stress_design import StressDesign
-from nextfail.orderstats import MAX_RANKS, Floats, Ints
+from nextfail.orderstats import MAX_RANKS
 from nextfail.posterior.fitted import Fitted
 from nextfail.posterior.mle import MaximumLikelihood, maximum_likelihood
 from nextfail.posterior.posterior import Posterior

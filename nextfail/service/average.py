@@ -6,12 +6,12 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
+from nextfail.arrays import Floats
 from nextfail.data import LifeData, Sample, life_data
 from nextfail.errors import FitError, InputError
 from nextfail.model.drift import can_drift
 from nextfail.model.stress_design import StressDesign
 from nextfail.notes import Note
-from nextfail.orderstats import Floats
 from nextfail.plugins import average
 from nextfail.posterior.average import model_probabilities
 from nextfail.posterior.posterior import Posterior

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import Sample
 from nextfail.data.columns import as_times
 from nextfail.errors import FitError, InputError, MomentError, NextfailError
 from nextfail.notes import prefixed
-from nextfail.orderstats import Floats, Ints
 from nextfail.results import ForecastBatch
 from nextfail.service import cautions
 from nextfail.service.bounds import pivot_bounds

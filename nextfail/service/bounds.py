@@ -4,10 +4,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.classical import plug_in
 from nextfail.classical.pivots import prediction_bounds
 from nextfail.errors import InputError
-from nextfail.orderstats import Floats, Ints
 from nextfail.predictive.predictive import Predictive
 from nextfail.service.analysis import check_scale
 from nextfail.service.cautions import ignores_uncertainty

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import LifeData, RiskSet, Sample, life_data
 from nextfail.diagnostics.extrapolation import FAR, Reach, far_counts, far_failures
 from nextfail.diagnostics.goodness import plain_misfit
@@ -11,7 +12,7 @@ from nextfail.diagnostics.outliers import lone_early_failure
 from nextfail.diagnostics.priors import binding_ranges, conflicts, rests_on_bounds
 from nextfail.diagnostics.rounding import coarse_times
 from nextfail.notes import Note, codes_of, distinct, prefixed
-from nextfail.orderstats import MAX_N, Floats, Ints
+from nextfail.orderstats import MAX_N
 from nextfail.output.numbers import uninformative
 from nextfail.posterior.fitted import Fitted
 from nextfail.results import Fit

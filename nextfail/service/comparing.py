@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.arrays import Ints
 from nextfail.data import Sample, life_data
 from nextfail.errors import FitError, InputError, NextfailError
 from nextfail.model.support import check_support
 from nextfail.notes import Note, distinct
-from nextfail.orderstats import Ints
 from nextfail.posterior.average import model_probabilities
 from nextfail.registry import Model, Registry
 from nextfail.results import Candidate, Comparison

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.data import Sample, life_data
 from nextfail.data.columns import as_number, as_whole_number, as_whole_numbers
 from nextfail.errors import InputError
-from nextfail.orderstats import Floats
 
 _MOST_PERIODS = 400
 

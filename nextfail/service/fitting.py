@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.classical import pivots
 from nextfail.diagnostics.goodness import correlation_check, has_plain_times, piecewise_check
 from nextfail.errors import FitError, MomentError, NextfailError
@@ -14,7 +15,6 @@ from nextfail.lookup.design import Design
 from nextfail.model.likelihood import log_likelihood
 from nextfail.notes import Note, distinct
 from nextfail.numerics.sides import tail_probabilities
-from nextfail.orderstats import Floats
 from nextfail.posterior.confidence import parameter_bounds
 from nextfail.results import Fit
 from nextfail.results.modes import joined

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import RiskSet, Sample
 from nextfail.data.columns import as_whole_number
 from nextfail.data.sample import sample_of
 from nextfail.errors import InputError
 from nextfail.notes import Note, distinct
-from nextfail.orderstats import Floats, Ints
 from nextfail.predictive.predictive import Predictive
 from nextfail.results import Forecast
 from nextfail.service import cautions

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.data.columns import as_number, as_times
 from nextfail.errors import FitError, InputError
 from nextfail.notes import Note, distinct
-from nextfail.orderstats import Floats
 from nextfail.results import BLife, Fit, Life, MeanLife, Reliability
 from nextfail.service import cautions
 from nextfail.service.acceleration import acceleration

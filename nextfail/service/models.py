@@ -5,13 +5,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.data import LifeData, RiskSet, Sample, life_data
 from nextfail.data.sample import sample_of, with_data
 from nextfail.errors import InputError
 from nextfail.model.stress import checked_stresses
 from nextfail.model.stress_design import StressDesign
 from nextfail.notes import Note, codes_of, prefixed
-from nextfail.orderstats import Floats
 from nextfail.posterior.life import Unit
 from nextfail.predictive.competing import CompetingHazards, Mixture
 from nextfail.predictive.life_curve import LifeCurve, ParametricCurve, SampledCurve

@@ -5,12 +5,13 @@ from difflib import get_close_matches
 from numbers import Integral
 from typing import Any
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import Sample, as_ranks
 from nextfail.data.columns import as_number
 from nextfail.data.ranks import next_ranks
 from nextfail.errors import InputError
 from nextfail.numerics.sides import SIDES, tail_probabilities
-from nextfail.orderstats import MAX_N, Floats, Ints
+from nextfail.orderstats import MAX_N
 
 LINEAR_METHODS = ("blup", "blip")
 LIMIT_METHODS = ("ablup", "ablip")

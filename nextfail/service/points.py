@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.classical.limit_laws import limit_model
 from nextfail.classical.plug_in import conditional_mean, exponential_gain, uniform_gain
 from nextfail.data import Sample
@@ -14,7 +15,7 @@ from nextfail.errors import FitError, InputError, MomentError
 from nextfail.lookup.design import Design
 from nextfail.lookup.source import DENSE_RANKS
 from nextfail.notes import Note
-from nextfail.orderstats import Floats, Ints, has_moment, tail_indices
+from nextfail.orderstats import has_moment, tail_indices
 from nextfail.results import Fit
 from nextfail.service.analysis import Analysis, check_scale
 from nextfail.service.cautions import RAN_ON

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import LifeData, Sample, cuts, life_data
 from nextfail.data.columns import as_number, as_whole_number
 from nextfail.data.sample import sample_of
@@ -15,7 +16,6 @@ from nextfail.errors import FitError, InputError
 from nextfail.lookup.workers import Progress
 from nextfail.model.drift import period_edges
 from nextfail.notes import Note, distinct
-from nextfail.orderstats import Floats, Ints
 from nextfail.results import Backtest, PastForecast
 from nextfail.service.admission import check_size
 from nextfail.service.count_question import CountQuestion

@@ -18,11 +18,12 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from nextfail.arrays import Floats
 from nextfail.classical.plug_in import marginal_bounds
 from nextfail.data import as_ranks
 from nextfail.data.columns import as_number, as_times, as_whole_numbers
 from nextfail.errors import InputError
-from nextfail.orderstats import MAX_N, Floats
+from nextfail.orderstats import MAX_N
 from nextfail.registry import Family, Model, Registry
 from nextfail.registry.family import format_spec
 from nextfail.results import Demonstration, DemonstrationTest

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import special
 
+from nextfail.arrays import Ints
 from nextfail.data import Sample
 from nextfail.data.columns import as_number, as_times, as_whole_number
 from nextfail.data.limits import MAX_ROWS
@@ -17,7 +18,7 @@ from nextfail.errors import FitError, InputError
 from nextfail.lookup.source import TableSource
 from nextfail.lookup.workers import Progress, run_tasks
 from nextfail.notes import Note, distinct
-from nextfail.orderstats import Ints, has_moment, tail_indices
+from nextfail.orderstats import has_moment, tail_indices
 from nextfail.registry import Model, Registry
 from nextfail.results import Estimate, Performance, Simulation
 from nextfail.results.simulation import MISSES, OF_INTERVALS

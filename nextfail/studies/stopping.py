@@ -7,8 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.numerics.spacing import spacing_at, spacing_cdf
-from nextfail.orderstats import Floats, has_moment, tail_indices
+from nextfail.orderstats import has_moment, tail_indices
 from nextfail.registry import Family
 
 _SIZES = (1025, 4097, 16385, 65537)

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.arrays import Ints
 from nextfail.data import as_ranks
 from nextfail.data.ranks import next_ranks
 from nextfail.errors import InputError, MomentError
@@ -16,7 +17,7 @@ from nextfail.lookup.source import TableSource
 from nextfail.lookup.workers import Progress
 from nextfail.model.life_model import LifeModel
 from nextfail.notes import Note, distinct
-from nextfail.orderstats import MAX_N, MAX_RANKS, Ints, has_moment, tail_indices
+from nextfail.orderstats import MAX_N, MAX_RANKS, has_moment, tail_indices
 from nextfail.registry import Model, Registry
 from nextfail.results.tables import PARTS, Row, Tables
 from nextfail.service import lookups

@@ -9,6 +9,7 @@ from uuid import uuid4
 
 import numpy as np
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import Sample
 from nextfail.errors import FitError, InputError, MomentError
 from nextfail.lookup.source import TableSource
@@ -16,7 +17,6 @@ from nextfail.lookup.stamp import Stamp
 from nextfail.numerics.averages import Average
 from nextfail.numerics.sides import tail_probabilities
 from nextfail.numerics.spacing import draw_hazards
-from nextfail.orderstats import Floats, Ints
 from nextfail.registry import Family, Model, Registry
 from nextfail.results import Forecast, ForecastBatch
 from nextfail.service.batch import forecast_batch

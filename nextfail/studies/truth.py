@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from nextfail.arrays import Floats
 from nextfail.data.columns import as_whole_number
 from nextfail.errors import InputError
-from nextfail.orderstats import Floats
 from nextfail.registry import Family, Model
 from nextfail.registry.family import format_spec
 

@@ -2,8 +2,9 @@
 
 import numpy as np
 
+from nextfail.arrays import Ints
 from nextfail.errors import MomentError
-from nextfail.orderstats import Ints, MomentTable
+from nextfail.orderstats import MomentTable
 from nextfail.registry.conformance.subject import Fault, NotApplicable, Subject, require_close
 from nextfail.registry.family import Family
 

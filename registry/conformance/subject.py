@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.errors import InputError, NextfailError
-from nextfail.orderstats import Floats
 from nextfail.registry.family import Family
 from nextfail.registry.model import Model
 from nextfail.registry.trials import trial_shapes
