@@ -1,6 +1,11 @@
-"""Warnings: a sentence for people, and a stable code for programs."""
+"""Warnings, and what they share with errors: a sentence for people, and fields for programs.
 
-from collections.abc import Iterable, Iterator
+A sentence names an option in backticks, as Python spells it: `as_of`, `unit='months'` or
+`in_service=True`. Each front end respells these as it prints; see `respelled`.
+"""
+
+import re
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any, Self, TypeVar
 
@@ -9,24 +14,88 @@ from nextfail.redaction import redact
 # The code of a plain string, such as a caller's own note on a sample or a plugin's on a table.
 UNCODED = "note"
 
+_OPTION = re.compile(r"`([a-z][a-z_]*)(?:=([^`]+))?`")
 _Error = TypeVar("_Error", bound=BaseException)
 
 
-class Note(str):
-    """A warning's sentence, which also carries its `code`, and never shows a password.
+class Problem:
+    """An error or a warning as data. A field is None where it does not apply.
 
-    The sentence may be reworded in any release. The code never changes; see docs/warnings.md.
+    Attributes:
+        code: The kind of problem. It never changes, while the sentence may in any release.
+        option: The option concerned, as Python spells it. By default, the first in the sentence.
+        choices: The values of that option among which to choose.
+        line: The line of the file, from 1. Where there are several, the first.
+        column: The header of the column, or its number where it has none.
     """
 
     code: str
+    option: str | None = None
+    choices: tuple[str, ...] | None = None
+    line: int | None = None
+    column: str | None = None
 
-    def __new__(cls, code: str, sentence: str) -> Self:
-        note = super().__new__(cls, redact(sentence))
+    def _locate(
+        self,
+        option: str | None,
+        choices: Iterable[str] | None,
+        line: int | None,
+        column: str | None,
+    ) -> None:
+        named = _OPTION.search(str(self))
+        self.option = option or (named[1] if named else None)
+        self.choices = None if choices is None else tuple(map(str, choices))
+        self.line = None if line is None else int(line)
+        self.column = column
+
+    def details(self) -> dict[str, Any]:
+        """The sentence, as `message`, and the fields, in types that JSON has."""
+        return {
+            "code": self.code,
+            "message": str(self),
+            "option": self.option,
+            "choices": None if self.choices is None else list(self.choices),
+            "line": self.line,
+            "column": self.column,
+        }
+
+
+class Note(Problem, str):
+    """A warning's sentence, which never shows a password. docs/warnings.md lists the codes."""
+
+    def __new__(
+        cls,
+        code: str,
+        sentence: str,
+        *,
+        option: str | None = None,
+        choices: Iterable[str] | None = None,
+        line: int | None = None,
+        column: str | None = None,
+    ) -> Self:
+        note = str.__new__(cls, redact(sentence))
         note.code = code
+        note._locate(option, choices, line, column)
         return note
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return Note, (self.code, str(self))
+        return Note, (self.code, str(self)), vars(self)
+
+    def reworded(self, sentence: str) -> "Note":
+        """The same problem in another sentence."""
+        note = Note(self.code, sentence)
+        vars(note).update(vars(self))
+        return note
+
+
+def as_note(warning: str) -> Note:
+    """A warning with all its fields, even if it came as a plain string."""
+    return warning if isinstance(warning, Note) else Note(UNCODED, warning)
+
+
+def respelled(text: str, spell: Callable[[str, str | None], str | None]) -> str:
+    """`text` with each option as `spell(name, value)` writes it, or as it was if that is None."""
+    return _OPTION.sub(lambda named: spell(named[1], named[2]) or named[0], text)
 
 
 def code_of(warning: str) -> str:
@@ -41,7 +110,7 @@ def codes_of(warnings: Iterable[str]) -> tuple[str, ...]:
 
 def prefixed(prefix: str, warning: str) -> Note:
     """`warning` with a label in front, such as the name of its group, under the same code."""
-    return Note(code_of(warning), f"{prefix}: {warning}")
+    return as_note(warning).reworded(f"{prefix}: {warning}")
 
 
 def distinct(*groups: Iterable[str]) -> tuple[str, ...]:

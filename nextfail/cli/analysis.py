@@ -8,6 +8,7 @@ from typing import TypeVar
 import click
 
 from nextfail.cli.printing import show, show_page, warn, working
+from nextfail.cli.spelling import with_flags
 from nextfail.data import Sample
 from nextfail.errors import InputError, NextfailError
 from nextfail.files import write_file
@@ -74,7 +75,7 @@ def exit_if_any_failed(outcomes: Mapping[str, object]) -> None:
     """Name each group that failed, and exit as for bad input."""
     errors = {name: each for name, each in outcomes.items() if isinstance(each, NextfailError)}
     for name, error in errors.items():
-        click.echo(printable(f"Error: {name}: {error}"), err=True)
+        click.echo(printable(with_flags(f"Error: {name}: {error}")), err=True)
         warn(prefixed(name, note) for note in notes_of(error))
     if errors:
         raise click.exceptions.Exit(2)

@@ -78,7 +78,7 @@ def sample_options(command: Callable[..., Any]) -> Callable[..., Any]:
         *args: Any, file: str | None, times: str | None, group_by: tuple[str, ...], **others: Any
     ) -> Any:
         others["stress_columns"] = others.get("stress") or None
-        options = {name: others.pop(name) for name in ReadOptions.__annotations__}
+        options = {name: others.pop(name) for name in ReadOptions.__annotations__ if name in others}
         samples = _samples(file, times, group_by, options)
         return command(*args, samples=samples, **_by_header(others, samples))
 

@@ -11,6 +11,7 @@ from typing import Any
 
 import click
 
+from nextfail.cli.spelling import with_flags
 from nextfail.output.page import Page
 from nextfail.output.spreadsheet import write_csv
 from nextfail.output.text import WIDTH, as_text, printable
@@ -39,14 +40,14 @@ def show_page(page: Page, data: Any, output_format: str) -> None:
         write_csv(page.csv_table, sys.stdout)
         sys.stdout.flush()
     else:
-        click.echo(as_text(page, _width()))
+        click.echo(with_flags(as_text(page, _width())))
     warn(page.warnings)
 
 
 def warn(warnings: Iterable[str]) -> None:
     """Print each distinct warning, on one line."""
     for warning in dict.fromkeys(warnings):
-        click.echo(f"Warning: {printable(redact(warning))}", err=True)
+        click.echo(f"Warning: {printable(with_flags(redact(warning)))}", err=True)
 
 
 @contextmanager

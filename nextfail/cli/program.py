@@ -11,6 +11,7 @@ from typing import Any, NoReturn
 
 import click
 
+from nextfail.cli.spelling import with_flags
 from nextfail.errors import NextfailError
 from nextfail.notes import notes_of
 from nextfail.redaction import redact
@@ -113,7 +114,7 @@ def _usage_sentence(error: click.UsageError) -> str:
 def _refuse(sentence: str, notes: tuple[str, ...] = ()) -> NoReturn:
     from nextfail.output.text import printable
 
-    click.echo(f"Error: {printable(redact(sentence))}", err=True)
+    click.echo(f"Error: {printable(with_flags(redact(sentence)))}", err=True)
     if notes:
         from nextfail.cli.printing import warn
 
