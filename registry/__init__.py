@@ -3,7 +3,7 @@
 from nextfail.registry.conformance import ConformanceReport, check_plugin, parametrize_checks
 from nextfail.registry.family import Attraction, Family, Shape, Twin
 from nextfail.registry.hooks import hookimpl
-from nextfail.registry.model import Model
+from nextfail.registry.model_spec import ModelSpec
 from nextfail.registry.registry import Registry
 from nextfail.registry.relationship import Relationship
 
@@ -11,7 +11,7 @@ __all__ = [
     "Attraction",
     "ConformanceReport",
     "Family",
-    "Model",
+    "ModelSpec",
     "Registry",
     "Relationship",
     "Shape",

@@ -11,7 +11,7 @@ from nextfail.registry import scipy_laws
 from nextfail.registry.declaration import AUTO, check_declaration
 from nextfail.registry.discovery import Catalogue
 from nextfail.registry.family import Family
-from nextfail.registry.model import Model
+from nextfail.registry.model_spec import ModelSpec
 from nextfail.registry.relationship import Relationship, check_relationship
 from nextfail.registry.spec import (
     check_values,
@@ -84,14 +84,14 @@ class Registry:
                 self._registered.append(family)
         return family
 
-    def model(self, spec: object) -> Model:
+    def model(self, spec: object) -> ModelSpec:
         """The model that `spec` names: what it gives is fixed, and the rest is to be estimated.
 
         Args:
-            spec: a string such as "weibull:shape=2,loc=free" or "scipy.fatiguelife", a Model,
+            spec: a string such as "weibull:shape=2,loc=free" or "scipy.fatiguelife", a ModelSpec,
                 a Family subclass, an instance of one, or a continuous SciPy distribution.
         """
-        if isinstance(spec, Model):
+        if isinstance(spec, ModelSpec):
             family = spec.family
             given = check_values(family, spec.given)
             return replace(spec, given=given, twin=spec.twin or self._twin(family))
@@ -106,7 +106,7 @@ class Registry:
             model = parse_settings(family, settings)
         else:
             family, values = _from_object(spec)
-            model = Model(family, check_values(family, {**family.fixed, **values}))
+            model = ModelSpec(family, check_values(family, {**family.fixed, **values}))
         if issubclass(family, scipy_laws.SciPyFamily):
             scipy_laws.check_shapes(family, model.given)
         return replace(model, twin=self._twin(family))

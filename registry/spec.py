@@ -8,7 +8,7 @@ from collections.abc import Iterable, Mapping
 from nextfail.errors import InputError
 from nextfail.registry.declaration import FRACTION, domain
 from nextfail.registry.family import Family
-from nextfail.registry.model import Model
+from nextfail.registry.model_spec import ModelSpec
 
 FREE = "free"
 
@@ -30,7 +30,7 @@ def split_average(spec: str) -> list[str]:
     return [name.strip() for name in re.split(r"\+(?![\d.])", spec)]
 
 
-def parse_settings(family: type[Family], text: str) -> Model:
+def parse_settings(family: type[Family], text: str) -> ModelSpec:
     """The model that "key=value,key=low..high,key=free" makes of the family's defaults."""
     given = {key: float(value) for key, value in family.fixed.items()}
     priors = {}
@@ -59,7 +59,7 @@ def parse_settings(family: type[Family], text: str) -> Model:
     limited = FRACTION in seen and FRACTION not in family.shapes
     if limited and family.limit_law:
         raise InputError(f"The limit law {family.name} counts no units; leave fraction out.")
-    return Model(family, given, priors=priors, limited=limited)
+    return ModelSpec(family, given, priors=priors, limited=limited)
 
 
 def parse_range(text: str, name: str, least: float, greatest: float) -> tuple[float, float]:

@@ -5,7 +5,7 @@ import numpy as np
 from nextfail.errors import InputError
 from nextfail.model.life_model import LifeModel
 from nextfail.model.transform import TimeTransform
-from nextfail.registry import Model, Registry
+from nextfail.registry import ModelSpec, Registry
 
 
 def limit_model(model: LifeModel, registry: Registry) -> LifeModel:
@@ -35,15 +35,15 @@ def limit_model(model: LifeModel, registry: Registry) -> LifeModel:
         transform = TimeTransform(
             float(transform.to_time(np.asarray(end))), transform.unit, transform.threshold
         )
-    return LifeModel(Model(family, shapes), transform, family, not pinned, True)
+    return LifeModel(ModelSpec(family, shapes), transform, family, not pinned, True)
 
 
-def limit_spec(model: LifeModel, registry: Registry) -> Model:
+def limit_spec(model: LifeModel, registry: Registry) -> ModelSpec:
     """`limit_model` as a user would name it. Its BLUEs are Nagaraja's ABLUEs."""
     limit = limit_model(model, registry)
     if not limit.log_scale:
         pinned = {} if limit.loc_free else {"loc": float(limit.transform.to_time(np.zeros(())))}
-        return registry.model(Model(limit.family, {**limit.spec.given, **pinned}))
+        return registry.model(ModelSpec(limit.family, {**limit.spec.given, **pinned}))
     # L3 for the log times is L2 for the times, with a known threshold and an unknown shape.
     spec = registry.model(f"l2:loc={model.spec.given['loc']!r}")
     if spec.twin is not limit.family:

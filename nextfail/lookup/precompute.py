@@ -21,7 +21,7 @@ from nextfail.lookup.workers import IN_FLIGHT, Progress, run_tasks
 from nextfail.model.life_model import LifeModel
 from nextfail.notes import Note
 from nextfail.orderstats import MAX_N, MAX_RANKS
-from nextfail.registry import Family, Model, Registry
+from nextfail.registry import Family, ModelSpec, Registry
 from nextfail.store.entry import table_name
 from nextfail.store.pivot_row import PivotDesign, PivotRow
 from nextfail.store.reuse import one_connection
@@ -149,7 +149,7 @@ def _row(task: _Task) -> AnyRow:
 
 def models_on_grid(
     registry: Registry, family: Any, shapes: Mapping[str, Iterable[float]]
-) -> list[Model]:
+) -> list[ModelSpec]:
     """One family or a list, each at every combination of the values of its open `shapes`."""
     if not isinstance(shapes, Mapping):
         raise InputError("shapes must name each shape; give a dict, such as {'psi': [1, 2]}.")
@@ -169,7 +169,9 @@ def models_on_grid(
     return [each for model in models for each in _at_shapes(registry, model, grid)]
 
 
-def _at_shapes(registry: Registry, model: Model, grid: Mapping[str, list[float]]) -> list[Model]:
+def _at_shapes(
+    registry: Registry, model: ModelSpec, grid: Mapping[str, list[float]]
+) -> list[ModelSpec]:
     if not (varied := [name for name in model.free_shapes if name in grid]):
         return [model]
     _check_count(math.prod(len(grid[name]) for name in varied))
@@ -180,7 +182,7 @@ def _at_shapes(registry: Registry, model: Model, grid: Mapping[str, list[float]]
     return [registry.model(replace(model, given=given)) for given in settings]
 
 
-def _moment_tasks(models: list[Model], sizes: list[int], upto: int | None) -> list[_Task]:
+def _moment_tasks(models: list[ModelSpec], sizes: list[int], upto: int | None) -> list[_Task]:
     laws = [model.twin() if model.free_shapes and model.twin else model.law() for model in models]
     if upto is not None:
         upto = as_whole_number(upto, "upto", least=1, most=MAX_RANKS)
@@ -201,7 +203,7 @@ def _moment_tasks(models: list[Model], sizes: list[int], upto: int | None) -> li
 
 
 def _pivot_tasks(
-    models: list[Model], sizes: list[int], r: Any, ranks: Any, seed: int
+    models: list[ModelSpec], sizes: list[int], r: Any, ranks: Any, seed: int
 ) -> list[_Task]:
     """For each r up to each n, the table that `fit` uses and the one that `predict` does."""
     if r is None:

@@ -4,11 +4,11 @@ import numpy as np
 
 from nextfail.data import LifeData
 from nextfail.errors import FitError, InputError
-from nextfail.registry import Model
+from nextfail.registry import ModelSpec
 from nextfail.registry.declaration import FRACTION
 
 
-def check_identifiable(spec: Model, data: LifeData, coefficients: int = 0) -> None:
+def check_identifiable(spec: ModelSpec, data: LifeData, coefficients: int = 0) -> None:
     """Raise an error if the posterior would be improper, or would rest on the default prior alone.
 
     A parameter with a user's prior needs nothing of the data. Each of the unknown `coefficients`
@@ -59,7 +59,7 @@ def check_identifiable(spec: Model, data: LifeData, coefficients: int = 0) -> No
         )
 
 
-def _remedy(spec: Model) -> str:
+def _remedy(spec: ModelSpec) -> str:
     shapes = [key for key in spec.free_shapes if key not in spec.priors]
     if spec.limited and FRACTION not in spec.given and not shapes:
         return "fix the fraction"
@@ -70,7 +70,7 @@ def _remedy(spec: Model) -> str:
     return "fix a parameter, give it a prior, or use a family with one, such as exponential"
 
 
-def _falls(spec: Model) -> bool:
+def _falls(spec: ModelSpec) -> bool:
     """Whether a greater shape means a smaller spread, as for the Weibull."""
     return spec.family.twin is not None and spec.family.twin.power < 0
 

@@ -8,7 +8,7 @@ import numpy as np
 from nextfail.arrays import Floats
 from nextfail.model.regression import INTERCEPT, Regression
 from nextfail.model.transform import TimeTransform
-from nextfail.registry import Family, Model
+from nextfail.registry import Family, ModelSpec
 from nextfail.registry.declaration import FRACTION
 
 
@@ -26,7 +26,7 @@ class LifeModel:
         drifting: the failure rate drifts in calendar time; see `model.drift`.
     """
 
-    spec: Model
+    spec: ModelSpec
     transform: TimeTransform
     family: type[Family]
     loc_free: bool
@@ -36,7 +36,7 @@ class LifeModel:
     _time_zero: float | None = None
 
     @classmethod
-    def of(cls, spec: Model, first: float, last: float) -> "LifeModel":
+    def of(cls, spec: ModelSpec, first: float, last: float) -> "LifeModel":
         """The model for data that run from the time `first` to the time `last`."""
         loc, scale = spec.given.get("loc"), spec.given.get("scale")
         if spec.twin is not None and spec.free_shapes and loc is not None:
@@ -49,7 +49,7 @@ class LifeModel:
         return cls(spec, TimeTransform(origin, unit), spec.family, loc is None, scale is None)
 
     @classmethod
-    def without_data(cls, spec: Model) -> "LifeModel":
+    def without_data(cls, spec: ModelSpec) -> "LifeModel":
         """The model for weights, pivots and covariances, which do not depend on the times."""
         loc = spec.given.get("loc", 0.0)
         later = loc + 1 + abs(loc)

@@ -5,14 +5,14 @@ from dataclasses import replace
 from typing import Any
 
 from nextfail.arrays import Floats
-from nextfail.registry import Family, Model
+from nextfail.registry import Family, ModelSpec
 from nextfail.registry.looping import for_arrays
 
 
 class FamilyStack:
     """Distributions of one family. The first axis of every argument runs over them."""
 
-    def __init__(self, spec: Model, shapes: Mapping[str, Floats]) -> None:
+    def __init__(self, spec: ModelSpec, shapes: Mapping[str, Floats]) -> None:
         self._spec, self._shapes = spec, shapes
         columns: dict[str, Any] = {key: value[:, None] for key, value in shapes.items()}
         self._all = replace(spec, family=for_arrays(spec.family)).law(columns)

@@ -17,7 +17,7 @@ from nextfail.model.stress import (
     typed_number,
 )
 from nextfail.nonparametric.nelson_aalen import nelson_aalen
-from nextfail.registry import Model
+from nextfail.registry import ModelSpec
 
 _MOST_CELLS, _MOST_COEFFICIENTS = 2_000, 30
 # Scaled to a range of one, columns whose least singular value is below this move together.
@@ -86,7 +86,7 @@ class StressDesign:
         terms, offsets = self.terms(values)
         return regression.conditions_at(np.column_stack(list(terms.values())), offsets)
 
-    def regression(self, spec: Model, data: LifeData) -> Regression:
+    def regression(self, spec: ModelSpec, data: LifeData) -> Regression:
         """The design for `spec`, or the error that says why these data cannot fix it."""
         terms, offsets = self.terms(self.values)
         self._check_model(spec, terms)
@@ -109,7 +109,7 @@ class StressDesign:
         vars(regression).update(conditions=conditions, guess=_guess(regression, conditions, cells))
         return regression
 
-    def _check_model(self, spec: Model, terms: Mapping[str, Floats]) -> None:
+    def _check_model(self, spec: ModelSpec, terms: Mapping[str, Floats]) -> None:
         if spec.family.limit_law or "scale" not in spec.free or "scale" in spec.priors:
             raise InputError(
                 f"Stresses set the scale of each cell, which {spec} cannot leave to them; choose "

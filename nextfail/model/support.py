@@ -5,10 +5,10 @@ import numpy as np
 from nextfail.data import LifeData
 from nextfail.errors import InputError
 from nextfail.model.links import Link
-from nextfail.registry import Family, Model
+from nextfail.registry import Family, ModelSpec
 
 
-def check_support(spec: Model, data: LifeData) -> None:
+def check_support(spec: ModelSpec, data: LifeData) -> None:
     """Refuse a time that no value of the free parameters makes possible."""
     if "loc" not in spec.given:
         return
@@ -47,7 +47,7 @@ def check_support(spec: Model, data: LifeData) -> None:
             )
 
 
-def _some_distributions(spec: Model) -> list[Family]:
+def _some_distributions(spec: ModelSpec) -> list[Family]:
     """The distribution of z, or those at the ends and the middle of the plausible shapes."""
     if not spec.free_shapes:
         return [spec.law()]

@@ -14,7 +14,7 @@ from nextfail.model.space import ParameterSpace
 from nextfail.posterior.confidence import life_bounds
 from nextfail.posterior.life import Unit
 from nextfail.posterior.posterior import Posterior
-from nextfail.registry import Family, Model
+from nextfail.registry import Family, ModelSpec
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +32,10 @@ class Fitted:
     @classmethod
     def given(cls, standard: Family, params: Mapping[str, float], sample: Sample) -> "Fitted":
         """The model in which `params` are known."""
-        data, spec = life_data(sample, poisson=standard.limit_law), Model(type(standard), params)
+        data, spec = (
+            life_data(sample, poisson=standard.limit_law),
+            ModelSpec(type(standard), params),
+        )
         with np.errstate(all="ignore"):
             return cls(ParameterSpace(LifeModel.of(spec, *data.span), data), params, 0)
 

@@ -12,7 +12,7 @@ from nextfail.model.likelihood import log_likelihood
 from nextfail.model.space import ParameterSpace
 from nextfail.notes import Note
 from nextfail.numerics.newton import Optimum, follow_ridge, maximise, maximise_each
-from nextfail.registry import Family, Model
+from nextfail.registry import Family, ModelSpec
 from nextfail.registry.declaration import FRACTION
 
 _STARTS = 12
@@ -255,7 +255,7 @@ class _Search:
         raise self.no_maximum(f"{names[culprit]} runs off to the edge of its range")
 
 
-def _inside_support(model: Model, params: dict[str, float], data: LifeData) -> dict[str, float]:
+def _inside_support(model: ModelSpec, params: dict[str, float], data: LifeData) -> dict[str, float]:
     """Undo the rounding that can leave a failure at an end of the support just outside it."""
     low, high = model.law(params).support()
     first, last = data.failures.times[[0, -1]].tolist()

@@ -4,7 +4,7 @@ from nextfail.data import LifeData, Sample
 from nextfail.errors import InputError
 from nextfail.model.identifiability import check_identifiable
 from nextfail.model.support import check_support
-from nextfail.registry import Model
+from nextfail.registry import ModelSpec
 
 
 def check_size(sample: Sample) -> None:
@@ -16,7 +16,7 @@ def check_size(sample: Sample) -> None:
         )
 
 
-def admitted(model: Model, sample: Sample, data: LifeData, coefficients: int) -> LifeData:
+def admitted(model: ModelSpec, sample: Sample, data: LifeData, coefficients: int) -> LifeData:
     """The rows of `sample` as `model` sees them, or the error that says why it cannot be used."""
     if not model.family.limit_law:
         check_size(sample)

@@ -16,7 +16,7 @@ from nextfail.orderstats import MAX_RANKS
 from nextfail.posterior.fitted import Fitted
 from nextfail.posterior.mle import MaximumLikelihood, maximum_likelihood
 from nextfail.posterior.posterior import Posterior
-from nextfail.registry import Model
+from nextfail.registry import ModelSpec
 from nextfail.service.admission import admitted
 from nextfail.service.setting import Setting
 
@@ -33,7 +33,7 @@ class Analysis:
 
     def __init__(
         self,
-        spec: Model,
+        spec: ModelSpec,
         sample: Sample,
         setting: Setting,
         stresses: StressDesign | None = None,
@@ -142,7 +142,7 @@ class Analysis:
         )
 
 
-def check_scale(scale: Floats, model: Model) -> None:
+def check_scale(scale: Floats, model: ModelSpec) -> None:
     """A linear estimate of scale can fall below zero for a heavy-tailed distribution."""
     if not np.all(scale > 0):
         raise FitError(

@@ -17,7 +17,7 @@ from nextfail.posterior.average import model_probabilities
 from nextfail.posterior.posterior import Posterior
 from nextfail.predictive.competing import Mixture
 from nextfail.predictive.drifting import DriftingHazard
-from nextfail.registry import Model
+from nextfail.registry import ModelSpec
 from nextfail.registry.declaration import AUTO, FRACTION
 from nextfail.registry.spec import split_average
 from nextfail.service.admission import check_size
@@ -146,7 +146,7 @@ def is_average(family: object) -> bool:
 
 @dataclass(frozen=True)
 class _Candidate:
-    spec: Model
+    spec: ModelSpec
     prior: float
     of_auto: bool
     weak_spread: float = 0.0
@@ -172,7 +172,7 @@ class _Variants:
     ) -> "_Variants":
         weak = candidate.weak_spread
 
-        def analysis(spec: Model, drifting: bool = False) -> Analysis:
+        def analysis(spec: ModelSpec, drifting: bool = False) -> Analysis:
             return Analysis(spec, sample, setting, stresses, weak_spread=weak, drifting=drifting)
 
         spec = candidate.spec

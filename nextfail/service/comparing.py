@@ -12,7 +12,7 @@ from nextfail.errors import FitError, InputError, NextfailError
 from nextfail.model.support import check_support
 from nextfail.notes import Note, distinct
 from nextfail.posterior.average import model_probabilities
-from nextfail.registry import Model, Registry
+from nextfail.registry import ModelSpec, Registry
 from nextfail.results import Candidate, Comparison
 from nextfail.results.comparison import PLAUSIBLE_AIC
 from nextfail.service import cautions
@@ -111,7 +111,7 @@ def _landmarks(sample: Sample) -> Ints:
     return sample.r + np.unique(np.array(steps, dtype=np.int64))
 
 
-def _named(families: Sequence[object], registry: Registry) -> list[Model]:
+def _named(families: Sequence[object], registry: Registry) -> list[ModelSpec]:
     specs = families if isinstance(families, list | tuple) else [families]
     models = {str(model): model for model in map(registry.model, specs)}
     if not models:
@@ -124,7 +124,7 @@ def _named(families: Sequence[object], registry: Registry) -> list[Model]:
     return list(models.values())
 
 
-def _suitable(sample: Sample, registry: Registry) -> tuple[list[Model], dict[str, str]]:
+def _suitable(sample: Sample, registry: Registry) -> tuple[list[ModelSpec], dict[str, str]]:
     """The ordinary families that allow these times and have no more parameters than they bear;
     and why each of the others was passed over.
     """
@@ -147,7 +147,7 @@ def _suitable(sample: Sample, registry: Registry) -> tuple[list[Model], dict[str
 
 
 def _candidate(
-    model: Model,
+    model: ModelSpec,
     sample: Sample,
     future: Ints,
     options: Options,

@@ -13,12 +13,14 @@ from nextfail.lookup.design import Design, rough_table
 from nextfail.lookup.source import TableSource
 from nextfail.model.life_model import LifeModel
 from nextfail.orderstats import MAX_RANKS, MomentTable
-from nextfail.registry import Model
+from nextfail.registry import ModelSpec
 from nextfail.results import PivotTable
 from nextfail.service.options import future_ranks
 
 
-def moment_table(model: Model, n: Any, upto: Any, ranks: Any, tables: TableSource) -> MomentTable:
+def moment_table(
+    model: ModelSpec, n: Any, upto: Any, ranks: Any, tables: TableSource
+) -> MomentTable:
     """The table of all n ranks, of the first `upto`, or of `ranks`."""
     law = model.plain("A table").law()
     n = _checked_size(model, n)
@@ -42,7 +44,7 @@ def moment_table(model: Model, n: Any, upto: Any, ranks: Any, tables: TableSourc
 
 
 def pivot_table(
-    model: Model, n: Any, r: Any, ranks: Any, probabilities: Any, seed: int, tables: TableSource
+    model: ModelSpec, n: Any, r: Any, ranks: Any, probabilities: Any, seed: int, tables: TableSource
 ) -> PivotTable:
     """Tables 7, 8 and 11 of Akhter et al., for any family and design."""
     n = _checked_size(model.plain("A table"), n)
@@ -71,7 +73,7 @@ def pivot_table(
     )
 
 
-def _checked_size(model: Model, n: Any) -> int | None:
+def _checked_size(model: ModelSpec, n: Any) -> int | None:
     if n is None and not model.family.limit_law:
         raise InputError(
             f"The tables of {model.family.name} depend on the sample size; give n (--n)."

@@ -5,7 +5,7 @@ from dataclasses import replace
 from nextfail.classical.limit_laws import limit_spec
 from nextfail.lookup.source import TableSource
 from nextfail.notes import Note, distinct
-from nextfail.registry import Model
+from nextfail.registry import ModelSpec
 from nextfail.results import Fit
 from nextfail.service.analysis import Analysis
 
@@ -52,5 +52,5 @@ def at_limit_law(analysis: Analysis) -> tuple[Analysis, tuple[str, ...]]:
     return _with_spec(analysis, spec, analysis.setting.tables), (note,)
 
 
-def _with_spec(analysis: Analysis, spec: Model, tables: TableSource) -> Analysis:
+def _with_spec(analysis: Analysis, spec: ModelSpec, tables: TableSource) -> Analysis:
     return Analysis(spec, analysis.sample, replace(analysis.setting, tables=tables))

@@ -24,7 +24,7 @@ from nextfail.data import as_ranks
 from nextfail.data.columns import as_number, as_times, as_whole_numbers
 from nextfail.errors import InputError
 from nextfail.orderstats import MAX_N
-from nextfail.registry import Family, Model, Registry
+from nextfail.registry import Family, ModelSpec, Registry
 from nextfail.registry.family import format_spec
 from nextfail.results import Demonstration, DemonstrationTest
 from nextfail.studies.planning import MAX_DESIGNS
@@ -40,7 +40,7 @@ _CURVE_POINTS = 200
 class _Ageing:
     """Carries a reliability from the age `at` to other ages, whatever the scale."""
 
-    spec: Model
+    spec: ModelSpec
     at: float
 
     @property
@@ -203,7 +203,7 @@ def _check_duration(ageing: _Ageing, target: Floats, duration: float) -> None:
         )
 
 
-def _checked_ageing(spec: Model, at: float | None, target: float) -> _Ageing:
+def _checked_ageing(spec: ModelSpec, at: float | None, target: float) -> _Ageing:
     if spec.family.limit_law:
         raise InputError(
             f"The limit law {spec.family.name} counts no units; "
@@ -222,7 +222,7 @@ def _checked_ageing(spec: Model, at: float | None, target: float) -> _Ageing:
     return ageing
 
 
-def _not_scale_alone(spec: Model) -> str:
+def _not_scale_alone(spec: ModelSpec) -> str:
     unknown = [key for key in spec.free if key != "scale"]
     defaults = spec.family.fixed
     settings: dict[str, float | str] = {

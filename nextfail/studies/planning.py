@@ -15,7 +15,7 @@ from nextfail.lookup.source import DENSE_RANKS, TableSource
 from nextfail.model.life_model import LifeModel
 from nextfail.notes import Note, distinct
 from nextfail.numerics.sides import tail_probabilities
-from nextfail.registry import Family, Model, Registry
+from nextfail.registry import Family, ModelSpec, Registry
 from nextfail.results import Plan, PlannedTest
 from nextfail.service.analysis import NO_RANKS
 from nextfail.studies.stopping import irregular, large_sample_errors, mean_duration
@@ -72,7 +72,7 @@ def plan(
     )
 
 
-def _checked_model(model: Model, truth: Truth) -> Model:
+def _checked_model(model: ModelSpec, truth: Truth) -> ModelSpec:
     """Estimates have a precision only where the model holds the truth."""
     if model.plain("A plan").family.name != truth.law.name:
         raise InputError(
@@ -106,7 +106,7 @@ def _checked_pairs(truth: Truth, n: Any, r: Any) -> list[tuple[int | None, int]]
 
 
 def _precision(
-    truth: Truth, model: Model, n: int | None, r: int, tables: TableSource
+    truth: Truth, model: ModelSpec, n: int | None, r: int, tables: TableSource
 ) -> _Precision:
     """From the BLUEs where `fit` would use them, and else from the Fisher information."""
     if not model.free:
@@ -167,7 +167,7 @@ def _relative(sources: Sources, errors: dict[str, float]) -> dict[str, float]:
 
 
 def _from_information(
-    law: Family, model: Model, sources: Sources, n: int | None, r: int
+    law: Family, model: ModelSpec, sources: Sources, n: int | None, r: int
 ) -> _Precision:
     sharp = irregular(law, list(sources))
     free = [key for key in sources if key not in sharp]

@@ -19,7 +19,7 @@ from nextfail.lookup.source import TableSource
 from nextfail.lookup.workers import Progress, run_tasks
 from nextfail.notes import Note, distinct
 from nextfail.orderstats import has_moment, tail_indices
-from nextfail.registry import Model, Registry
+from nextfail.registry import ModelSpec, Registry
 from nextfail.results import Estimate, Performance, Simulation
 from nextfail.results.simulation import MISSES, OF_INTERVALS
 from nextfail.service.average import is_average
@@ -100,9 +100,9 @@ def checked_study(
     if family is None:
         family = truth.usual_model
     model = family.strip().lower() if is_average(family) else registry.model(family)
-    if n is None and not (isinstance(model, Model) and model.family.limit_law):
+    if n is None and not (isinstance(model, ModelSpec) and model.family.limit_law):
         raise InputError(f"Fitting {model} needs the number of units; give n (--n).")
-    if isinstance(model, Model) and r < len(model.free) - len(model.priors):
+    if isinstance(model, ModelSpec) and r < len(model.free) - len(model.priors):
         raise InputError(
             f"{model} has {len(model.free)} unknown parameters, and r is only {r}; "
             "raise r, or fix a parameter in family."

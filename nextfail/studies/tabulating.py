@@ -18,7 +18,7 @@ from nextfail.lookup.workers import Progress
 from nextfail.model.life_model import LifeModel
 from nextfail.notes import Note, distinct
 from nextfail.orderstats import MAX_N, MAX_RANKS, has_moment, tail_indices
-from nextfail.registry import Model, Registry
+from nextfail.registry import ModelSpec, Registry
 from nextfail.results.tables import PARTS, Row, Tables
 from nextfail.service import lookups
 from nextfail.service.options import checked_choice
@@ -85,7 +85,7 @@ def _checked_parts(only: Any) -> tuple[str, ...]:
     return parts
 
 
-def _stops(spec: Model, n: Any, r: Any) -> dict[int | None, list[int]]:
+def _stops(spec: ModelSpec, n: Any, r: Any) -> dict[int | None, list[int]]:
     """The numbers of failures to tabulate, for each sample size."""
     sizes: list[int | None] = [None]
     if not spec.family.limit_law:
@@ -137,7 +137,7 @@ class _Maker:
         self.warnings: tuple[str, ...] = ()
         self._seed, self._source = seed, source
 
-    def add(self, spec: Model, n: int | None, designs: dict[int, Ints]) -> Iterator[int]:
+    def add(self, spec: ModelSpec, n: int | None, designs: dict[int, Ints]) -> Iterator[int]:
         """Add the tables of one distribution and n, and yield each r as it is done.
 
         `designs` has the ranks to predict, for each r.
@@ -160,7 +160,7 @@ class _Maker:
                 )
             )
             ranks = ranks[sound]
-        standard = Model(type(law), law.shape_values)
+        standard = ModelSpec(type(law), law.shape_values)
         table = lookups.moment_table(standard, n, None, ranks, self._source)
         self._warn(*table.warnings)
         means = zip(ranks.tolist(), table.mean.tolist(), np.diag(table.cov).tolist(), strict=True)

@@ -17,7 +17,7 @@ from nextfail.lookup.stamp import Stamp
 from nextfail.numerics.averages import Average
 from nextfail.numerics.sides import tail_probabilities
 from nextfail.numerics.spacing import draw_hazards
-from nextfail.registry import Family, Model, Registry
+from nextfail.registry import Family, ModelSpec, Registry
 from nextfail.results import Forecast, ForecastBatch
 from nextfail.service.batch import forecast_batch
 from nextfail.service.fitting import pivot_intervals
@@ -60,7 +60,7 @@ class Study:
     """
 
     truth: Truth = field(compare=False)
-    family: Model | str = field(compare=False)
+    family: ModelSpec | str = field(compare=False)
     n: int | None = field(compare=False)
     r: int = field(compare=False)
     ranks: Ints = field(compare=False)
@@ -80,7 +80,7 @@ class Study:
     @property
     def fitted_families(self) -> list[type[Family]]:
         """The family that is fitted, if one is named."""
-        return [self.family.family] if isinstance(self.family, Model) else []
+        return [self.family.family] if isinstance(self.family, ModelSpec) else []
 
     @property
     def block(self) -> int:
@@ -90,7 +90,7 @@ class Study:
     @property
     def true_params(self) -> Mapping[str, float]:
         """What the estimates aim at; nothing where another family is fitted."""
-        same = isinstance(self.family, Model) and self.family.family.name == self.truth.law.name
+        same = isinstance(self.family, ModelSpec) and self.family.family.name == self.truth.law.name
         return self.truth.params if same else {}
 
     def draw(self, tests: range) -> tuple[Floats, Floats]:
@@ -113,7 +113,7 @@ class Study:
     def is_quick(self, options: Options) -> bool:
         """Whether one matrix product answers a whole block."""
         linear = options.method in LINEAR_METHODS and options.interval in ("pivot", "none")
-        return linear and isinstance(self.family, Model) and not self.clock
+        return linear and isinstance(self.family, ModelSpec) and not self.clock
 
 
 class Task(NamedTuple):
@@ -254,7 +254,7 @@ def _score(study: Study, answer: Forecast | ForecastBatch, seen: Floats, future:
         by_rank["width"] = Average.of(upper - lower, ahead & np.isfinite(upper - lower))
     used = {"method": answer.method, "interval": answer.interval}
     by_parameter = {}
-    if isinstance(study.family, Model) and study.family.free:
+    if isinstance(study.family, ModelSpec) and study.family.free:
         used["estimator"], params = _estimates(answer)
         for key in study.family.free:
             estimates = np.atleast_1d(params[key])
@@ -268,7 +268,7 @@ def _score(study: Study, answer: Forecast | ForecastBatch, seen: Floats, future:
 
 def _parameter_intervals(study: Study, seen: Floats, level: float) -> dict[str, Average]:
     """The record of the two-sided confidence intervals that `fit` gives: T1 to T4."""
-    if not (isinstance(study.family, Model) and study.family.free and study.true_params):
+    if not (isinstance(study.family, ModelSpec) and study.family.free and study.true_params):
         return {}
     analysis = study.average(Sample(seen[0], study.n)).best
     records = {}

@@ -7,7 +7,7 @@ from typing import Any
 from nextfail.arrays import Floats
 from nextfail.data.columns import as_whole_number
 from nextfail.errors import InputError
-from nextfail.registry import Family, Model
+from nextfail.registry import Family, ModelSpec
 from nextfail.registry.family import format_spec
 
 _STANDARD = {"loc": 0.0, "scale": 1.0}
@@ -24,10 +24,10 @@ class Truth:
 
     law: Family
     params: Mapping[str, float]
-    usual_model: Model
+    usual_model: ModelSpec
 
     @classmethod
-    def of(cls, named: Model) -> "Truth":
+    def of(cls, named: ModelSpec) -> "Truth":
         """Every shape must be given; loc and scale are 0 and 1 unless they are."""
         law = named.plain("An assumed distribution").law()
         values = _STANDARD | dict(named.family.fixed) | dict(named.given)
@@ -36,7 +36,7 @@ class Truth:
         if not known.keys() & _STANDARD.keys():
             known |= law.shape_values
         params = {key: values[key] for key in named.parameters}
-        return cls(law, params, Model(named.family, known, named.twin))
+        return cls(law, params, ModelSpec(named.family, known, named.twin))
 
     def time(self, z: Floats) -> Floats:
         """The lifetimes that the standard values `z` stand for."""

@@ -9,7 +9,7 @@ import numpy as np
 from nextfail.arrays import Floats
 from nextfail.errors import InputError, NextfailError
 from nextfail.registry.family import Family
-from nextfail.registry.model import Model
+from nextfail.registry.model_spec import ModelSpec
 from nextfail.registry.trials import trial_shapes
 
 OF_Z = ("cdf", "sf", "logcdf", "logsf", "pdf", "logpdf")
@@ -85,7 +85,7 @@ def require_close(
         raise Fault(f"{where} is {found[i]:.10g}, but {instead} {wanted[i]:.10g}; {remedy}.")
 
 
-def example_laws(model: Model) -> list[Family]:
+def example_laws(model: ModelSpec) -> list[Family]:
     """The model's distribution, at a few values of any shape that it leaves free."""
     if not model.free_shapes:
         return [model.law()]

@@ -9,7 +9,7 @@ import pytest
 
 from nextfail.errors import InputError, PluginError
 from nextfail.plugins import GumbelMin, Normal, Weibull
-from nextfail.registry import Family, Model, Registry, Shape, Twin
+from nextfail.registry import Family, ModelSpec, Registry, Shape, Twin
 
 RAYLEIGH = """
 import numpy as np
@@ -135,9 +135,9 @@ def test_objects_name_models():
     model = Registry(entry_points=False).model
     assert (str(model(Weibull)), model(Weibull).twin) == ("weibull", GumbelMin)
     assert model(Weibull(shape=2)).given == {"loc": 0, "shape": 2}
-    assert model(Model(Weibull, {"scale": 3})).twin is GumbelMin
+    assert model(ModelSpec(Weibull, {"scale": 3})).twin is GumbelMin
     assert str(model(model("weibull:loc=free"))) == "weibull:loc=free"
-    for wrong in (None, 3, ["weibull"], int, Model(Weibull, {"scale": -1})):
+    for wrong in (None, 3, ["weibull"], int, ModelSpec(Weibull, {"scale": -1})):
         with pytest.raises(InputError):
             model(wrong)
 

@@ -9,7 +9,7 @@ from nextfail.registry.family import Family, format_spec
 
 
 @dataclass(frozen=True, eq=False)
-class Model:
+class ModelSpec:
     """A family whose `given` parameters are fixed, and whose others are to be estimated.
 
     Attributes:
@@ -51,7 +51,7 @@ class Model:
             )
         return self.family(**{key: values[key] for key in self.family.shapes})
 
-    def plain(self, purpose: str) -> "Model":
+    def plain(self, purpose: str) -> "ModelSpec":
         """The model, if it has no prior and no fraction, which `purpose` has no use for."""
         if self.priors or self.limited:
             raise InputError(
