@@ -19,14 +19,14 @@ from scipy import stats
 
 import nextfail as nf
 from nextfail.cli.workers import open_executor, worker_options
+from nextfail.fitting.context import FitContext
+from nextfail.fitting.ensemble import Ensemble
 from nextfail.lookup.source import TableSource
 from nextfail.lookup.workers import map_tasks
 from nextfail.posterior.life import Unit
 from nextfail.predictive.counts import CountDistribution
-from nextfail.service.models import Models
-from nextfail.service.setting import Setting
 
-SETTING = Setting(nf.Registry(), TableSource(None, shared=None), 0)
+CONTEXT = FitContext(nf.Registry(), TableSource(None, shared=None), 0)
 ENERGY, USE = 0.7, 50.0
 
 
@@ -167,12 +167,12 @@ def probabilities(task: tuple[Design, float, int, str]) -> np.ndarray | None:
     design, scale, test, family = task
     rng = np.random.default_rng([zlib.crc32(design.name.encode()), test])
     sample, further = simulated(design, scale, rng)
-    setting, found = SETTING, np.full(len(COLUMNS), np.nan)
+    context, found = CONTEXT, np.full(len(COLUMNS), np.nan)
     if design.celsius:
-        setting = replace(SETTING, stress={"celsius": "arrhenius"}, use={"celsius": USE})
+        context = replace(CONTEXT, stress={"celsius": "arrhenius"}, use={"celsius": USE})
     with np.errstate(all="ignore"):
         try:
-            models = Models.of(family or design.family, sample, setting)
+            models = Ensemble.of(family or design.family, sample, context)
             models.hazards()
         except nf.NextfailError:
             return None
@@ -185,7 +185,7 @@ def probabilities(task: tuple[Design, float, int, str]) -> np.ndarray | None:
             steps = np.array([1, min(2 * round(design.failures), len(further))])
             found[:3] = at_most @ [u, 1 - u], *predictive.cdf(further[steps - 1], steps)
         if family:
-            models = Models.of(family, sample, setting, from_new=True)
+            models = Ensemble.of(family, sample, context, from_new=True)
         regression, posteriors = models.best.model.regression, models.lead.posteriors
         unit = Unit(None, regression.conditions[-1:] if regression else None, log_times=True)
         log_b10 = np.log([design.lives(scale, USE).ppf(0.1)])
@@ -197,7 +197,7 @@ def probabilities(task: tuple[Design, float, int, str]) -> np.ndarray | None:
     return found
 
 
-def wald(design: Design, models: Models, log_b10: float) -> float:
+def wald(design: Design, models: Ensemble, log_b10: float) -> float:
     """The same probability, were the estimate of ln B10 normal with its delta-method variance."""
     try:
         mle = models.best.mle
@@ -227,7 +227,7 @@ def last_failure(task: tuple[str, float, int]) -> float:
     truth = (stats.weibull_min if family == "weibull" else stats.lognorm)(shape, 100, 50)
     lives = np.sort(truth.rvs(20, random_state=np.random.default_rng([test, round(10 * shape)])))
     with np.errstate(all="ignore"):
-        models = Models.of(f"{family}:loc=free", nf.Sample(lives[:10], 20), SETTING)
+        models = Ensemble.of(f"{family}:loc=free", nf.Sample(lives[:10], 20), CONTEXT)
         predictive = models.predictive(models.risk_set(further_time=False))
         return float(predictive.cdf(lives[-1:], np.array([10]))[0])
 

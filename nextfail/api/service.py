@@ -9,6 +9,8 @@ from numpy.typing import ArrayLike
 
 from nextfail.api.designs import DesignService, Ranks
 from nextfail.data import Sample, as_sample
+from nextfail.fitting.context import FitContext
+from nextfail.fitting.ensemble import Ensemble, in_cells
 from nextfail.results import (
     Backtest,
     Comparison,
@@ -18,15 +20,14 @@ from nextfail.results import (
     ForecastBatch,
     Life,
 )
-from nextfail.service import living
 from nextfail.service.batch import forecast_batch
 from nextfail.service.comparing import compare_families
 from nextfail.service.count_question import CountQuestion
 from nextfail.service.counting import count_forecast
-from nextfail.service.fitting import full_fit
+from nextfail.service.estimating import full_fit
 from nextfail.service.forecasting import forecast
 from nextfail.service.guard import guarded
-from nextfail.service.models import Models, in_cells
+from nextfail.service.life import checked_questions, life
 from nextfail.service.options import (
     COUNT_INTERVALS,
     DRIFTS,
@@ -36,7 +37,6 @@ from nextfail.service.options import (
     checked_level,
     checked_seed,
 )
-from nextfail.service.setting import Setting
 from nextfail.studies.backtesting import Backtester
 
 Times = ArrayLike | Sample
@@ -113,8 +113,8 @@ class PredictionService(DesignService):
         options = Options.checked(level, side, method, interval, seed)
         sample = as_sample(times, n, elapsed, in_service)
         drifts = _drifts(drift, options)
-        setting = self._setting(seed, stress, use, temperature_unit, without, drifts)
-        models = Models.of(family, sample, setting, from_new=new is not None)
+        context = self._context(seed, stress, use, temperature_unit, without, drifts)
+        models = Ensemble.of(family, sample, context, from_new=new is not None)
         return forecast(models, ranks, options, new)
 
     @guarded
@@ -144,7 +144,7 @@ class PredictionService(DesignService):
         """
         options = Options.checked(level, side, method, interval, seed)
 
-        models_of = partial(Models.of, family, setting=self._setting(seed))
+        models_of = partial(Ensemble.of, family, context=self._context(seed))
         return forecast_batch(samples, n, ranks, options, models_of)
 
     @guarded
@@ -177,8 +177,8 @@ class PredictionService(DesignService):
             317.5
         """
         method, level = checked_choice(method, "method", FIT_METHODS), checked_level(level)
-        setting = self._setting(seed, stress, use, temperature_unit, without)
-        models = Models.of(family, as_sample(times, n, elapsed), setting, from_new=True)
+        context = self._context(seed, stress, use, temperature_unit, without)
+        models = Ensemble.of(family, as_sample(times, n, elapsed), context, from_new=True)
         return full_fit(models, method, level)
 
     @guarded
@@ -216,10 +216,10 @@ class PredictionService(DesignService):
             163.8
         """
         options = Options.checked(level, side, "median", "auto", seed)
-        questions = living.checked_questions(percent, at, age)
-        setting = self._setting(seed, stress, use, temperature_unit, without)
-        models = Models.of(family, as_sample(times, n, elapsed), setting, from_new=True)
-        return living.life(models, *questions, options)
+        questions = checked_questions(percent, at, age)
+        context = self._context(seed, stress, use, temperature_unit, without)
+        models = Ensemble.of(family, as_sample(times, n, elapsed), context, from_new=True)
+        return life(models, *questions, options)
 
     @guarded
     def count(
@@ -270,9 +270,9 @@ class PredictionService(DesignService):
         options = Options.checked(level, side, "median", interval, seed)
         sample = as_sample(times, n, elapsed, in_service)
         drifts = _drifts(drift, options)
-        setting = self._setting(seed, stress, use, temperature_unit, without, drifts)
+        context = self._context(seed, stress, use, temperature_unit, without, drifts)
         question = CountQuestion.checked(
-            in_cells(sample, setting)[0],  # the clock starts at the youngest cell
+            in_cells(sample, context)[0],  # the clock starts at the youngest cell
             by=by,
             horizon=horizon,
             every=every,
@@ -281,7 +281,9 @@ class PredictionService(DesignService):
             warranty=warranty,
             cost=cost,
         )
-        models = Models.of(family, sample, setting, from_new=new is not None or future is not None)
+        models = Ensemble.of(
+            family, sample, context, from_new=new is not None or future is not None
+        )
         return count_forecast(models, question, options)
 
     @guarded
@@ -322,9 +324,9 @@ class PredictionService(DesignService):
             [(3, 4, 150.0), (3, 5, 163.0), (4, 5, 163.0)]
         """
         options = Options.checked(level, side, "auto", "auto", seed)
-        setting = self._setting(seed, stress, None, temperature_unit, None, _drifts(drift, options))
+        context = self._context(seed, stress, None, temperature_unit, None, _drifts(drift, options))
         sample = as_sample(times, n, elapsed)
-        return Backtester(family, setting, options).run(sample, horizon, cuts, progress)
+        return Backtester(family, context, options).run(sample, horizon, cuts, progress)
 
     @guarded
     def compare(
@@ -355,11 +357,11 @@ class PredictionService(DesignService):
         """
         options = Options.checked(level, "two-sided", "median", "auto", seed)
         sample = as_sample(times, n, elapsed)
-        setting = self._setting(seed, stress, use, temperature_unit, without)
-        return compare_families(sample, families, ranks, options, setting)
+        context = self._context(seed, stress, use, temperature_unit, without)
+        return compare_families(sample, families, ranks, options, context)
 
-    def _setting(self, seed: int, *options: Any) -> Setting:
-        return Setting(self.registry, self._tables, checked_seed(seed), *options)
+    def _context(self, seed: int, *options: Any) -> FitContext:
+        return FitContext(self.registry, self._tables, checked_seed(seed), *options)
 
     def __repr__(self) -> str:
         return f"PredictionService(store={self._tables.address})"

@@ -38,7 +38,7 @@ class PivotDraws:
         hazard: the cumulative hazard at each sample's last failure, whose rank is `last`.
     """
 
-    law: Family
+    standard: Family
     n: int | None
     last: int
     seed: int
@@ -49,18 +49,24 @@ class PivotDraws:
 
     @classmethod
     def simulate(
-        cls, law: Family, n: int | None, observed: Ints, blue: LinearRule, seed: int, draws: int
+        cls,
+        standard: Family,
+        n: int | None,
+        observed: Ints,
+        blue: LinearRule,
+        seed: int,
+        draws: int,
     ) -> "PivotDraws":
         rng = np.random.default_rng([seed, 0])
         width = max(1, _BLOCK // len(observed))
         parts = []
         for start in range(0, draws, width):
             hazards = draw_hazards(rng, observed, n, min(width, draws - start))
-            parts.append(np.vstack([blue.apply(law.ilogsf(-hazards).T).T, hazards[-1]]))
+            parts.append(np.vstack([blue.apply(standard.ilogsf(-hazards).T).T, hazards[-1]]))
         table = np.hstack(parts)
         # Data whose BLUE of scale is not positive are refused. The chance of that does not depend
         # on the parameters, so the pivots stay exact among the samples that are left.
-        return cls(law, n, int(observed[-1]), seed, blue.mse, *table[:, table[1] > 0])
+        return cls(standard, n, int(observed[-1]), seed, blue.mse, *table[:, table[1] > 0])
 
     def parameter_pivots(self, p: Floats) -> Quantiles:
         """Two columns: the location's error over the scale's BLUE, and that over the scale."""
@@ -85,14 +91,14 @@ class PivotDraws:
         T2* is (1 + V2) times it, and gives the same interval.
         """
         rng = np.random.default_rng([self.seed, 1])
-        last = self.law.ilogsf(-self.hazard)
+        last = self.standard.ilogsf(-self.hazard)
         hazard, after = self.hazard, self.last
         width = max(1, _BLOCK // len(hazard))
         parts = []
         for start in range(0, len(future), width):
             ranks = future[start : start + width]
             hazards = hazard + draw_hazards(rng, ranks, self.n, len(hazard), after)
-            parts.append(_quantiles((self.law.ilogsf(-hazards) - last) / self.scale, p))
+            parts.append(_quantiles((self.standard.ilogsf(-hazards) - last) / self.scale, p))
             hazard, after = hazards[-1], int(ranks[-1])
         return Quantiles(*np.concatenate(parts, axis=-1))
 

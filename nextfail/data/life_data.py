@@ -52,8 +52,8 @@ class Scheme(NamedTuple):
         ends_at_failure: no running unit has run on past the last failure.
         failure_censored: units left the test only at failures (Type II, progressive or double
             censoring). The conditional method is then exact.
-        clock_share: the share of all units that were censored by the clock, not at a failure.
-        by_clock: the same share among the unfailed units.
+        clock_share_of_all: the share of the units that the clock censored, and not a failure.
+        clock_share_of_unfailed: the same share among the unfailed units.
         run_on: from 0 to 1, how far the running units are past the last failure, in gaps between
             recent failures.
     """
@@ -62,8 +62,8 @@ class Scheme(NamedTuple):
     order_statistics: bool
     ends_at_failure: bool
     failure_censored: bool
-    clock_share: float
-    by_clock: float
+    clock_share_of_all: float
+    clock_share_of_unfailed: float
     run_on: float
 
 
@@ -295,14 +295,16 @@ def _gaps_past(times: Floats, ages: Floats) -> Floats:
 def _joint_scheme(cells: list[LifeData]) -> Scheme:
     schemes = [cell.scheme for cell in cells]
     sizes = np.array([cell.counts.sum() for cell in cells])
-    by_clock = sizes @ [scheme.clock_share for scheme in schemes]
+    by_clock = sizes @ [scheme.clock_share_of_all for scheme in schemes]
     return Scheme(
         exact_times=all(scheme.exact_times for scheme in schemes),
         order_statistics=False,
         ends_at_failure=all(scheme.ends_at_failure for scheme in schemes),
         failure_censored=all(scheme.failure_censored for scheme in schemes),
-        clock_share=float(by_clock / sizes.sum()),
-        by_clock=float(by_clock / max(sum(cell.suspended.total for cell in cells), 1)),
+        clock_share_of_all=float(by_clock / sizes.sum()),
+        clock_share_of_unfailed=float(
+            by_clock / max(sum(cell.suspended.total for cell in cells), 1)
+        ),
         run_on=max(scheme.run_on for scheme in schemes),
     )
 

@@ -18,7 +18,7 @@ from scipy import special
 from nextfail.arrays import Floats, Mask
 from nextfail.numerics.newton import maximise_each
 from nextfail.plugins.gumbel_min import GumbelMin
-from nextfail.posterior.fitted import Fitted
+from nextfail.posterior.point_estimate import PointEstimate
 
 _MOST_ROWS = 5_000
 
@@ -35,9 +35,9 @@ class Bends(NamedTuple):
     shape: float | None
 
 
-def acceleration_checks(fitted: Fitted) -> Bends:
+def acceleration_checks(estimate: PointEstimate) -> Bends:
     """The two tests, with each statistic scaled down for the estimates as in a t test."""
-    model, data = fitted.space.model, fitted.space.data
+    model, data = estimate.space.model, estimate.space.data
     assert model.regression is not None and data.cell is not None
     if not data.r:
         return Bends(None, None)
@@ -46,14 +46,17 @@ def acceleration_checks(fitted: Fitted) -> Bends:
         assert data.cell is not None
     conditions, failed = model.regression.conditions[data.cell], data.upper < np.inf
     bounds = np.array([data.entry, data.lower, data.upper])
-    at = fitted.at_estimates
+    at = estimate.at_estimates
     if on_log_times := model.log_scale and not model.spec.limited:
         standard, z = (
             model.standard(),
             np.array([at.z(x, conditions)[0] for x in model.transform.to_x(bounds)]),
         )
     else:
-        standard, z = GumbelMin(), np.log([fitted.cumulative_hazard(t, conditions) for t in bounds])
+        standard, z = (
+            GumbelMin(),
+            np.log([estimate.cumulative_hazard(t, conditions) for t in bounds]),
+        )
     z[2, ~failed] = np.inf
     life = at.log_stretch(conditions).ravel()
     linear = np.column_stack([np.ones(len(life)), conditions[:, 1:]])

@@ -7,7 +7,7 @@ from nextfail.data import LifeData
 from nextfail.diagnostics.piecewise import PiecewiseTest, piecewise_test
 from nextfail.model.life_model import LifeModel
 from nextfail.nonparametric.nelson_aalen import nelson_aalen, spread_failures
-from nextfail.posterior.fitted import Fitted
+from nextfail.posterior.point_estimate import PointEstimate
 from nextfail.registry import Family
 
 _MOST_CHECKED = 400
@@ -55,22 +55,23 @@ def has_plain_times(data: LifeData) -> bool:
     return data.scheme.exact_times and not data.truncated and data.cell is None
 
 
-def piecewise_check(fitted: Fitted) -> PiecewiseTest | None:
+def piecewise_check(estimate: PointEstimate) -> PiecewiseTest | None:
     """The test of `diagnostics.piecewise`, which suits every kind of data."""
-    model, data = fitted.space.model, fitted.space.data
+    model, data = estimate.space.model, estimate.space.data
     if not data.r or data.poisson:
         return None
     if len(data.counts) > _MOST_ROWS:
         data = data.coarsened(_MOST_ROWS)
     conditions = model.regression.conditions[data.cell] if model.regression else None
     entry, lower, upper = (
-        fitted.cumulative_hazard(ages, conditions) for ages in (data.entry, data.lower, data.upper)
+        estimate.cumulative_hazard(ages, conditions)
+        for ages in (data.entry, data.lower, data.upper)
     )
     upper[data.upper == np.inf] = np.inf
     return piecewise_test(entry, lower, upper, data.counts, len(model.spec.free))
 
 
-def plain_misfit(fitted: Fitted) -> str | None:
+def plain_misfit(estimate: PointEstimate) -> str | None:
     """What, if anything, shows at a glance that the fitted distribution is wrong.
 
     Under the right model the failures are uniform along the exposure, which is the cumulative
@@ -81,14 +82,14 @@ def plain_misfit(fitted: Fitted) -> str | None:
 
     Data that are not plain exact times get the piecewise test instead.
     """
-    spec, data = fitted.space.model.spec, fitted.space.data
+    spec, data = estimate.space.model.spec, estimate.space.data
     if not has_plain_times(data) or data.ranks is not None:
-        test = piecewise_check(fitted)
+        test = piecewise_check(estimate)
         plain = test and test.p_value < _PLAIN_P_VALUE and test.departure > _LEAST_DEPARTURE
         return _BUNCHED if plain else None
     if not data.r:
         return None
-    standard, free = spec.law(fitted.params), spec.free
+    standard, free = spec.law(estimate.params), spec.free
     ranks, times = spread_failures(data, _MOST_CHECKED)
     stops = np.append(data.suspended.times, data.now)
     stop_counts = np.append(data.suspended.counts, 0)
@@ -96,7 +97,7 @@ def plain_misfit(fitted: Fitted) -> str | None:
     order = np.argsort(events, kind="stable")
     events, leaving = events[order], np.append(data.exact.counts, stop_counts)[order]
     at_risk = 1 if data.poisson else leaving[::-1].cumsum()[::-1]
-    hazard = fitted.cumulative_hazard(events)
+    hazard = estimate.cumulative_hazard(events)
     exposure = np.cumsum(np.diff(hazard, prepend=0) * at_risk)
     if not 0 < exposure[-1] < np.inf:
         return None

@@ -11,7 +11,7 @@ For f = 0 that is 1. For f = 1 it makes the prior flat in ln σ, and Jeffreys' i
 
 With the spread known, the standards bound a clock-stopped test's life by χ² with 2r + 2 degrees of
 freedom from below, and with 2r from above. With Λ the cumulative hazard summed over all units,
-those are the posterior bounds under the priors dΛ and dΛ/Λ, which `Lean` selects.
+those are the posterior bounds under the priors dΛ and dΛ/Λ, which `StandardBound` selects.
 """
 
 import enum
@@ -30,11 +30,11 @@ _GROUPS = 12
 _PANELS = 12
 
 
-class Lean(enum.Enum):
+class StandardBound(enum.Enum):
     """Which of the standards' two bounds on life a prior is for."""
 
-    SHORT = "dΛ"
-    LONG = "dΛ/Λ"
+    LOWER = "dΛ"
+    UPPER = "dΛ/Λ"
 
 
 class ClockFactor:
@@ -50,11 +50,11 @@ class ClockFactor:
         if regression := model.regression:
             self._locations += len(regression.free) - len(regression.priors)
 
-    def log(self, parameters: Parameters, lean: Lean | None) -> Floats:
-        """The log of the factor, or of the one that `lean` selects."""
-        if lean is not None:
-            return self._data.scheme.by_clock * self._log_standard(parameters, lean)
-        f, log_survival = self._data.scheme.clock_share, parameters.log_survival
+    def log(self, parameters: Parameters, bound: StandardBound | None) -> Floats:
+        """The log of the factor, or of the one that `bound` selects."""
+        if bound is not None:
+            return self._data.scheme.clock_share_of_unfailed * self._log_standard(parameters, bound)
+        f, log_survival = self._data.scheme.clock_share_of_all, parameters.log_survival
         gain = -log_survival(self._stop, self._conditions)
         if self._data.truncated:
             gain += log_survival(self._entry, self._conditions)
@@ -79,7 +79,7 @@ class ClockFactor:
         elasticity = np.log(np.abs(z)) + standard.logpdf(z) - log_survival - np.log(-log_survival)
         return np.asarray(elasticity[..., 0])
 
-    def _log_standard(self, parameters: Parameters, lean: Lean) -> Floats:
+    def _log_standard(self, parameters: Parameters, bound: StandardBound) -> Floats:
         """ln |dΛ/dμ|, or ln |dΛ/d ln σ| for a scale alone; less ln Λ for the upper bound."""
         cells, standard = list(map(self._exposed, self._data.cells())), parameters.standard
         x, units = np.hstack(cells)
@@ -88,7 +88,7 @@ class ClockFactor:
         rates = np.exp(standard.logpdf(z) - log_survival)
         rates *= parameters.loc_scale.slope[..., None] if self._model.loc_free else z
         log_rate = np.log(np.nan_to_num(rates, posinf=np.inf) @ units)
-        return np.asarray(log_rate - (lean is Lean.LONG) * np.log(-log_survival @ units))
+        return np.asarray(log_rate - (bound is StandardBound.UPPER) * np.log(-log_survival @ units))
 
     def _exposed(self, cell: LifeData) -> WeightedValues:
         """The ages that the units reached and, with negative weights, those of their entry."""

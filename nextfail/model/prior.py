@@ -15,7 +15,7 @@ from scipy import special
 
 from nextfail.arrays import Floats
 from nextfail.data import LifeData
-from nextfail.model.clock_prior import ClockFactor, Lean
+from nextfail.model.clock_prior import ClockFactor, StandardBound
 from nextfail.model.life_model import LifeModel
 from nextfail.model.links import Link
 from nextfail.model.parameters import Parameters
@@ -108,9 +108,9 @@ class Prior:
             self._factors.append(Factor(log, "a weak prior against very wide spreads of life"))
         # What the user knows of the location replaces what the clock's factor is there to mend.
         located = "scale" if model.log_scale or not model.loc_free else "loc"
-        by_clock = data.scheme.clock_share > 0 and located in model.spec.free
+        by_clock = data.scheme.clock_share_of_all > 0 and located in model.spec.free
         self._clock = ClockFactor(model, data) if by_clock and located not in self.given else None
-        self._lean: Lean | None = None
+        self._bound: StandardBound | None = None
         self.log_constant = self._log_constant()
 
     def log_density(self, parameters: Parameters) -> Floats:
@@ -118,7 +118,7 @@ class Prior:
         total = np.zeros(parameters.loc_scale.slope.shape)
         for factor in self._factors:
             total += factor.log(parameters)
-        return total + self._clock.log(parameters, self._lean) if self._clock else total
+        return total + self._clock.log(parameters, self._bound) if self._clock else total
 
     @property
     def has_standard_bounds(self) -> bool:
@@ -132,10 +132,10 @@ class Prior:
         hazard_scales = start == (-np.inf if model.loc_free else 0)
         return len(unknown) == 1 and hazard_scales and data.scheme.exact_times and not data.poisson
 
-    def leaning(self, lean: Lean) -> "Prior":
+    def for_bound(self, bound: StandardBound) -> "Prior":
         """The prior under which a posterior bound on life is the standards' bound."""
         other = copy.copy(self)
-        other._lean = lean
+        other._bound = bound
         return other
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 from nextfail.arrays import Floats
 from nextfail.data import LifeData
 from nextfail.errors import FitError
-from nextfail.model.clock_prior import Lean
+from nextfail.model.clock_prior import StandardBound
 from nextfail.model.landmarks import Landmarks
 from nextfail.model.life_model import LifeModel
 from nextfail.model.likelihood import Likelihood
@@ -54,10 +54,10 @@ class ParameterSpace:
         self.centre += (0.0,) * (model.drifting + len(model.coefficients))
         self.counts += (1,) * (model.drifting + len(model.coefficients))
 
-    def leaning(self, lean: Lean) -> "ParameterSpace":
+    def for_bound(self, bound: StandardBound) -> "ParameterSpace":
         """The same space under the prior of a lower or an upper confidence bound; see `Prior`."""
         other = copy.copy(self)
-        other.prior = self.prior.leaning(lean)
+        other.prior = self.prior.for_bound(bound)
         return other
 
     def parameterisation_for(self, standard: Family) -> Parameterisation:

@@ -14,8 +14,8 @@ def check_support(spec: ModelSpec, data: LifeData) -> None:
         return
     standards = _some_distributions(spec)
     low, high = (
-        min(law.support()[0] for law in standards),
-        max(law.support()[1] for law in standards),
+        min(standard.support()[0] for standard in standards),
+        max(standard.support()[1] for standard in standards),
     )
     closed = [
         not spec.free_shapes and bool(np.isfinite(standards[0].logpdf(np.array([end]))[0]))

@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from nextfail.arrays import Floats
-from nextfail.model.clock_prior import Lean
+from nextfail.model.clock_prior import StandardBound
 from nextfail.model.parameters import Parameters
 from nextfail.model.regression import INTERCEPT
 from nextfail.numerics.sides import smallest_tail
@@ -39,9 +39,9 @@ def life_bounds(
         return posterior_bounds(posteriors, weights, function, tails)
     found = np.array([-np.inf, *posterior.quantiles(function, np.array([0.5])), np.inf])
     if lower > 0:
-        found[:1] = posterior.leaning(Lean.SHORT).quantiles(function, tails[:1])
+        found[:1] = posterior.for_bound(StandardBound.LOWER).quantiles(function, tails[:1])
     if upper < 1 and posterior.space.data.r:
-        found[2:] = posterior.leaning(Lean.LONG).quantiles(function, tails[1:])
+        found[2:] = posterior.for_bound(StandardBound.UPPER).quantiles(function, tails[1:])
     return found
 
 

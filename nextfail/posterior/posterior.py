@@ -8,7 +8,7 @@ import numpy as np
 
 from nextfail.arrays import Floats
 from nextfail.errors import InputError
-from nextfail.model.clock_prior import Lean
+from nextfail.model.clock_prior import StandardBound
 from nextfail.model.likelihood import log_likelihood
 from nextfail.model.parameters import Parameters
 from nextfail.model.space import ParameterSpace
@@ -38,7 +38,7 @@ class Posterior:
     quadrature: Quadrature | None = None
     points: Floats | None = None
     _draws: dict[tuple[int, bool], Draws] = field(default_factory=dict)
-    _leaning: dict[Lean, "Posterior"] = field(default_factory=dict)
+    _for_bound: dict[StandardBound, "Posterior"] = field(default_factory=dict)
 
     @classmethod
     def of(cls, space: ParameterSpace, seed: int) -> "Posterior":
@@ -77,11 +77,11 @@ class Posterior:
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | ({"_draws": {}} if self.quadrature else {})
 
-    def leaning(self, lean: Lean) -> "Posterior":
+    def for_bound(self, bound: StandardBound) -> "Posterior":
         """The posterior whose bound on life is that of the standards; see `model.clock_prior`."""
-        if lean not in self._leaning:
-            self._leaning[lean] = Posterior.of(self.space.leaning(lean), 0)
-        return self._leaning[lean]
+        if bound not in self._for_bound:
+            self._for_bound[bound] = Posterior.of(self.space.for_bound(bound), 0)
+        return self._for_bound[bound]
 
     @property
     def kinked(self) -> bool:

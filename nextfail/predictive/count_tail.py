@@ -117,9 +117,9 @@ class _Binomials(NamedTuple):
         centre = mean(self.odds)
         off = self.odds.ravel() - centre[flat]
         variance = mean(off * off) + 1e-30
-        lean = mean(off * off * off) / (2 * variance)
-        half = np.sqrt(variance + lean**2)
-        offsets = np.array([lean - half, lean + half])
+        skew = mean(off * off * off) / (2 * variance)
+        half = np.sqrt(variance + skew**2)
+        offsets = np.array([skew - half, skew + half])
 
         def along(values: Floats) -> Floats:
             level = mean(values)
@@ -127,7 +127,7 @@ class _Binomials(NamedTuple):
             return np.asarray(level + slope * offsets)
 
         pairs = (
-            total / 2 * np.array([1 + lean / half, 1 - lean / half]),
+            total / 2 * np.array([1 + skew / half, 1 - skew / half]),
             centre + offsets,
             np.clip(along(self.narrowing), 0, 1),
             along(self.tilt),

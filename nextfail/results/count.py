@@ -96,13 +96,13 @@ class CountForecast(Result):
     condition: str | None = None
     cells: Mapping[str, "CountForecast"] = field(default_factory=dict)
     drift: Drift | None = None
-    _law: CountDistribution
+    _distribution: CountDistribution
 
     _heading = "How many more will fail"
 
     def cdf(self, count: ArrayLike) -> Floats:
         """The chance of at most `count` further failures."""
-        return self._law.cdf(as_points(count, "count"))
+        return self._distribution.cdf(as_points(count, "count"))
 
     def pmf(self, count: ArrayLike) -> Floats:
         """The chance of exactly `count` further failures."""
@@ -114,7 +114,10 @@ class CountForecast(Result):
         further = self.horizon is not None
         if self.periods:
             edges = np.array(
-                [0 if further else self._law.predictive.start, *(p.end for p in self.periods)]
+                [
+                    0 if further else self._distribution.predictive.start,
+                    *(p.end for p in self.periods),
+                ]
             )
             bounds = np.array([(p.lower, p.expected, p.upper) for p in self.periods]).T
             if self.side == "lower":
@@ -123,14 +126,16 @@ class CountForecast(Result):
             return period_plot.draw_periods(
                 ax, self.sample, edges, bounds, name, past=further and not self.new
             )
-        curves = self._law.over_time(_PLOTTED_TIMES, self.level, self.side)
-        units = f" among {wording.counted(self._law.most, 'unit')}" if self.sample.n else ""
+        curves = self._distribution.over_time(_PLOTTED_TIMES, self.level, self.side)
+        units = (
+            f" among {wording.counted(self._distribution.most, 'unit')}" if self.sample.n else ""
+        )
         return count_plot.draw(
             ax, self.sample, *curves, level=self.level, side=self.side, further=further, units=units
         )
 
     def _fields(self) -> dict[str, Any]:
-        counts = self._law.likely_counts()
+        counts = self._distribution.likely_counts()
         distribution = records(
             count=counts, probability=self.pmf(counts), cumulative=self.cdf(counts)
         )
@@ -189,7 +194,7 @@ def _csv_table(count: CountForecast) -> Table:
             totals = np.array([getattr(period, f"cumulative_{key}") for period in count.periods])
             columns.append(Column(f"reserve_{key}", totals * count.cost))
         return Table(columns)
-    counts = np.asarray(count._law.likely_counts(), dtype=np.int64)
+    counts = np.asarray(count._distribution.likely_counts(), dtype=np.int64)
     same = {key: getattr(count, key) for key in ("expected", "median", "lower", "upper")}
     same |= {f"reserve_{key}": value for key, value in (count.reserve or {}).items()}
     same |= {f"expected_{mode}": value for mode, value in count.modes.items()}
@@ -257,7 +262,7 @@ def _period_table(count: CountForecast) -> Table:
 
 def _table(count: CountForecast) -> Table:
     """Every likely count where they are few, and else the percentiles."""
-    counts = np.unique(count._law.quantile(_PERCENTILES))
+    counts = np.unique(count._distribution.quantile(_PERCENTILES))
     chances = []
     if counts[-1] - counts[0] < _MOST_ROWS:
         counts = np.arange(counts[0], counts[-1] + 1)

@@ -17,7 +17,7 @@ from nextfail.numerics.sides import tail_probabilities
 from nextfail.output import probability_plot, wording
 from nextfail.output.numbers import as_given, number_format, percent, rough_percent, significant
 from nextfail.output.page import Column, Facts, Page, Table
-from nextfail.posterior.fitted import Fitted
+from nextfail.posterior.point_estimate import PointEstimate
 from nextfail.registry import Family
 from nextfail.results.acceleration import Ratio, ratio_blocks
 from nextfail.results.arguments import as_points, as_probabilities
@@ -96,7 +96,7 @@ class Fit(Result):
     acceleration_factors: tuple[Ratio, ...] = ()
     life_ratios: tuple[Ratio, ...] = ()
     modes: Mapping[str, "Fit"] = field(default_factory=dict)
-    _fitted: Fitted = None  # type: ignore[assignment]
+    _estimate: PointEstimate = None  # type: ignore[assignment]
     _stresses: StressDesign | None = None
     # Set beside linear estimates that the caller did not ask for by name.
     _mle: Mapping[str, float] | None = None
@@ -104,8 +104,8 @@ class Fit(Result):
     _heading = "The fitted distribution"
 
     def __post_init__(self) -> None:
-        if self._fitted is None:  # a caller's own, made from its public fields
-            vars(self)["_fitted"] = Fitted.given(self.law, self.params, self.sample)
+        if self._estimate is None:  # a caller's own, made from its public fields
+            vars(self)["_estimate"] = PointEstimate.given(self.law, self.params, self.sample)
         super().__post_init__()
 
     def cdf(self, time: ArrayLike) -> Floats:
@@ -117,8 +117,8 @@ class Fit(Result):
         """The time by which a fraction `p` of units have failed; see `cdf`."""
         with np.errstate(all="ignore"):
             p = as_probabilities(p)
-            if self._stresses or self._fitted.space.model.spec.limited:
-                return self._fitted.time_at(-np.log1p(-p), _at_use(self))
+            if self._stresses or self._estimate.space.model.spec.limited:
+                return self._estimate.time_at(-np.log1p(-p), _at_use(self))
             return self.params["loc"] + self.params["scale"] * self.law.quantile(p)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
@@ -133,23 +133,28 @@ class Fit(Result):
         return _describe(self)
 
 
+def point_estimate(fit: Fit) -> PointEstimate:
+    """The model behind `fit`, at its estimates. With failure modes, that of the commonest."""
+    return fit._estimate
+
+
 def hazard_at(fit: Fit, times: Floats) -> Floats:
     """The fitted cumulative hazard of one failure mode."""
-    return fit._fitted.cumulative_hazard(times, _at_use(fit))
+    return fit._estimate.cumulative_hazard(times, _at_use(fit))
 
 
 def plot_series(fit: Fit) -> list[probability_plot.Series]:
     """Each cell's points and line. The only population, or the use condition, gets the band."""
-    fitted, design, level = fit._fitted, fit._stresses, fit.level or 0.95
-    data, regression, series = fitted.space.data, fitted.space.model.regression, []
+    estimate, design, level = fit._estimate, fit._stresses, fit.level or 0.95
+    data, regression, series = estimate.space.data, estimate.space.model.regression, []
     cells = data.cells()
     for number, name in enumerate(design.labels if design else [""]):
         condition = regression.conditions[[number]] if regression else None
-        curve, band = partial(fitted.cumulative_hazard, conditions=condition), None
+        curve, band = partial(estimate.cumulative_hazard, conditions=condition), None
         with np.errstate(all="ignore"):
             if number == len(cells):
                 times = hazards = np.empty(0)
-                ages, name = fitted.time_at(np.array([0.01, 0.1]), condition), f"use: {name}"
+                ages, name = estimate.time_at(np.array([0.01, 0.1]), condition), f"use: {name}"
             elif data.poisson:
                 # Its failures have no fraction of a sample: the k-th comes at about H = k - 1/3.
                 times, ages = fit.sample.failures, np.empty(0)
@@ -160,16 +165,19 @@ def plot_series(fit: Fit) -> list[probability_plot.Series]:
                 # With late entry, the positions are of the units that lived to the first entry.
                 hazards = curve(cell.entry.min(keepdims=True)) - np.log1p(-fractions)
                 ages = np.array([0.3, 1]) * cell.span[1] if not len(times) else np.empty(0)
-        if fitted.space.model.free and (not design or number == design.use):
+        if estimate.space.model.free and (not design or number == design.use):
             tails = tail_probabilities(level, "two-sided")
-            band = f"{percent(level)} band", partial(fitted.band, tails=tails, condition=condition)
+            band = (
+                f"{percent(level)} band",
+                partial(estimate.band, tails=tails, condition=condition),
+            )
         ages = ages[np.isfinite(ages)]
         series.append(probability_plot.Series(name, times, hazards, ages, curve, band))
     return series
 
 
 def _at_use(fit: Fit) -> Floats | None:
-    if (regression := fit._fitted.space.model.regression) is None or fit._stresses is None:
+    if (regression := fit._estimate.space.model.regression) is None or fit._stresses is None:
         return None
     if fit._stresses.use is None:
         raise InputError("Each cell of this fit has its own distribution; give use to choose one.")

@@ -132,7 +132,7 @@ class Forecast(Result):
     condition: str | None = None
     cells: Mapping[str, "Forecast"] = field(default_factory=dict)
     drift: Drift | None = None
-    _law: Predictive | None = None
+    _distribution: Predictive | None = None
 
     _heading = "When the next failures will come"
 
@@ -184,12 +184,12 @@ class Forecast(Result):
     def _predictive(self) -> Predictive:
         if not len(self.ranks):
             raise InputError("No unit is left to fail; for a new unit, give new, or use life.")
-        if self._law is None:
+        if self._distribution is None:
             raise InputError(
                 f"The interval {self.interval} has no predictive distribution; "
                 "use exact, calibrated or plug-in."
             )
-        return self._law
+        return self._distribution
 
     def _steps(self, rank: ArrayLike | None, beside: Floats) -> Ints:
         """How many failures ahead each rank lies. They must broadcast against `beside`."""

@@ -133,8 +133,8 @@ class Life(Result):
 
 def _plot_against_stress(life: Life, ax: "Axes | None", tails: Floats, name: str) -> "Axes":
     """The other stresses stand at the result's condition, and the data are stretched to it."""
-    design, fitted, curve = life.fit._stresses, life.fit._fitted, life._curve
-    regression, data = fitted.space.model.regression, fitted.space.data
+    design, estimate, curve = life.fit._stresses, life.fit._estimate, life._curve
+    regression, data = estimate.space.model.regression, estimate.space.data
     assert design and regression and life.condition and isinstance(curve, ParametricCurve)
     stress = min(design.stresses, key=lambda each: each.relationship.categorical)
     values, here = (
@@ -162,7 +162,7 @@ def _plot_against_stress(life: Life, ax: "Axes | None", tails: Floats, name: str
     moved = conditions(at) - regression.conditions[data.cell]
     ages = (
         np.where(failed, data.upper, data.lower)
-        * np.exp(fitted.at_estimates.log_stretch(moved)).ravel()
+        * np.exp(estimate.at_estimates.log_stretch(moved)).ravel()
     )
     if stress.relationship.categorical:
         levels, at = (np.array([design.label({"": v})[1:] for v in each]) for each in (levels, at))

@@ -107,5 +107,5 @@ def joined(fits: Mapping[str, Fit], family: str, sample: Sample) -> Fit:
         level=lead.level,
         prior=lead.prior,
         modes=dict(fits),
-        _fitted=lead._fitted,
+        _estimate=lead._estimate,
     )

@@ -8,19 +8,22 @@ import numpy as np
 
 from nextfail.arrays import Floats
 from nextfail.diagnostics.acceleration import Bends, acceleration_checks
+from nextfail.fitting.ensemble import Ensemble
 from nextfail.model.parameters import Parameters
 from nextfail.model.stress_design import StressDesign
 from nextfail.notes import Note, prefixed
 from nextfail.posterior.confidence import posterior_bounds
 from nextfail.results import Fit, Ratio
-from nextfail.service.models import Models
+from nextfail.results.fit import point_estimate
 
 # Real tests bend so often that a false alarm in twenty is the lesser evil.
 _SIGNIFICANT = 0.05
 _MOST_FACTORS = 30
 
 
-def acceleration(models: Models, fit: Fit, tails: Floats) -> tuple[dict[str, Any], tuple[str, ...]]:
+def acceleration(
+    models: Ensemble, fit: Fit, tails: Floats
+) -> tuple[dict[str, Any], tuple[str, ...]]:
     """The fields `acceleration_factors` and `life_ratios`, and the warnings about the stresses.
 
     Failure modes are each sped up in their own way, so a unit has no one factor.
@@ -59,13 +62,13 @@ def acceleration(models: Models, fit: Fit, tails: Floats) -> tuple[dict[str, Any
     return fields, stress_notes(models, fit)
 
 
-def stress_notes(models: Models, fit: Fit) -> tuple[str, ...]:
+def stress_notes(models: Ensemble, fit: Fit) -> tuple[str, ...]:
     """The warnings about a model of stresses, for each failure mode."""
     if (design := models.stresses) is None:
         return ()
     notes = list(beyond_stresses(design))
     for mode, each in (fit.modes or {"": fit}).items():
-        found = [*_wrong_signs(design, each), *_bends(acceleration_checks(each._fitted))]
+        found = [*_wrong_signs(design, each), *_bends(acceleration_checks(point_estimate(each)))]
         notes += [prefixed(mode, note) if mode else note for note in found]
     return tuple(notes)
 

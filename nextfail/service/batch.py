@@ -10,12 +10,12 @@ from nextfail.arrays import Floats, Ints
 from nextfail.data import Sample
 from nextfail.data.columns import as_times
 from nextfail.errors import FitError, InputError, MomentError, NextfailError
+from nextfail.fitting.bounds import pivot_bounds
+from nextfail.fitting.ensemble import Ensemble
 from nextfail.notes import prefixed
 from nextfail.results import ForecastBatch
 from nextfail.service import cautions
-from nextfail.service.bounds import pivot_bounds
 from nextfail.service.forecasting import forecast
-from nextfail.service.models import Models
 from nextfail.service.options import LINEAR_METHODS, Options, future_ranks
 
 
@@ -24,7 +24,7 @@ def forecast_batch(
     n: int | None,
     ranks: Any,
     options: Options,
-    average_of: Callable[[Sample], Models],
+    average_of: Callable[[Sample], Ensemble],
 ) -> ForecastBatch:
     """Linear predictions and pivot bounds are one matrix product; the rest goes row by row."""
     times = _sorted_rows(samples)
@@ -34,7 +34,7 @@ def forecast_batch(
     models = average_of(first)
     options = replace(options, interval=models.interval_name(options.interval))
 
-    def on_row(row: int, work: Callable[[Models], Any]) -> Any:
+    def on_row(row: int, work: Callable[[Ensemble], Any]) -> Any:
         try:
             return work(average_of(Sample(times[row], n)))
         except NextfailError as error:
@@ -48,7 +48,7 @@ def forecast_batch(
     fields = _linear(models, times, future, options)
     if fields is not None and options.interval in ("pivot", "none"):
         if options.interval == "pivot":
-            bounds = pivot_bounds(models, times, future, options)
+            bounds = pivot_bounds(models, times, future, options.tails)
             assert bounds.values is not None
             fields |= {"lower": bounds.values[0], "upper": bounds.values[1], "exact": bounds.exact}
     else:
@@ -78,7 +78,9 @@ def _sorted_rows(samples: Any) -> Floats:
     return np.sort(np.concatenate(parts).reshape(table.shape), axis=1)
 
 
-def _linear(models: Models, times: Floats, future: Ints, options: Options) -> dict[str, Any] | None:
+def _linear(
+    models: Ensemble, times: Floats, future: Ints, options: Options
+) -> dict[str, Any] | None:
     """The fields of a linear forecast without bounds, if the method is one and suits every row."""
     analysis, auto = models.best, options.method == "auto"
     if not models.single or not (
@@ -107,7 +109,9 @@ def _linear(models: Models, times: Floats, future: Ints, options: Options) -> di
     }
 
 
-def _far_in_any(models: Models, times: Floats, future: Ints, predicted: Floats) -> tuple[str, ...]:
+def _far_in_any(
+    models: Ensemble, times: Floats, future: Ints, predicted: Floats
+) -> tuple[str, ...]:
     """The warning of extrapolation, with each row's forecast measured against its own data."""
     longest = np.abs(times).max(axis=1, keepdims=True)
     farthest = (predicted / longest).max(axis=0) * longest[0]
@@ -116,7 +120,7 @@ def _far_in_any(models: Models, times: Floats, future: Ints, predicted: Floats) 
     )
 
 
-def _summary(models: Models, future: Ints, options: Options) -> dict[str, Any]:
+def _summary(models: Ensemble, future: Ints, options: Options) -> dict[str, Any]:
     """What a batch keeps of one forecast, which is much less than all of it."""
     result = forecast(models, future, options)
     names = ("predicted", "lower", "upper", "method", "exact", "warnings")

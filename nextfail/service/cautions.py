@@ -11,15 +11,16 @@ from nextfail.diagnostics.goodness import plain_misfit
 from nextfail.diagnostics.outliers import lone_early_failure
 from nextfail.diagnostics.priors import binding_ranges, conflicts, rests_on_bounds
 from nextfail.diagnostics.rounding import coarse_times
+from nextfail.fitting.analysis import Analysis
+from nextfail.fitting.average import ModelAverage
+from nextfail.fitting.drift import drift_probability
+from nextfail.fitting.ensemble import Ensemble
 from nextfail.notes import Note, codes_of, distinct, prefixed
 from nextfail.orderstats import MAX_N
 from nextfail.output.numbers import uninformative
-from nextfail.posterior.fitted import Fitted
+from nextfail.posterior.point_estimate import PointEstimate
 from nextfail.results import Fit
-from nextfail.service.analysis import Analysis
-from nextfail.service.average import ModelAverage
-from nextfail.service.drift import drift_probability
-from nextfail.service.models import Models
+from nextfail.results.fit import point_estimate
 
 RAN_ON = (
     Note(
@@ -39,7 +40,7 @@ OFF_THE_SCALE = (
 _RELIES = "so it rests on the shape of the assumed distribution far more than on the data"
 
 
-def general(models: Models, fit: Fit, ahead: int | None = None) -> tuple[str, ...]:
+def general(models: Ensemble, fit: Fit, ahead: int | None = None) -> tuple[str, ...]:
     """The warnings of any answer from these models: about the data, the fit and the prior.
 
     `ahead` is how near the nearest forecast failure is, if one is forecast.
@@ -51,7 +52,7 @@ def general(models: Models, fit: Fit, ahead: int | None = None) -> tuple[str, ..
         fitting = drift_probability(average) > 0.5
         binding = tuple(_binding_ranges(analysis))
         found = (
-            *(binding or (() if fitting else misfit(own._fitted, average.averaged))),
+            *(binding or (() if fitting else misfit(point_estimate(own), average.averaged))),
             *own.warnings,
             *_early_failure(average),
             *_of_the_prior(analysis),
@@ -77,7 +78,7 @@ def rounding(data: LifeData, ahead: int | None = None) -> tuple[str, ...]:
     return (Note("rounded-times", text),)
 
 
-def ignores_uncertainty(interval: str, models: Models) -> tuple[str, ...]:
+def ignores_uncertainty(interval: str, models: Ensemble) -> tuple[str, ...]:
     """For the intervals that take estimates for the truth."""
     notes = []
     if models.estimated:
@@ -99,11 +100,11 @@ def ignores_uncertainty(interval: str, models: Models) -> tuple[str, ...]:
     return (*notes, *models.lead.best_model_note("This interval"))
 
 
-def misfit(fitted: Fitted, averaged: bool) -> tuple[str, ...]:
+def misfit(estimate: PointEstimate, averaged: bool) -> tuple[str, ...]:
     """For a model that plainly does not describe the sample."""
-    if (sign := plain_misfit(fitted)) is None:
+    if (sign := plain_misfit(estimate)) is None:
         return ()
-    spec = fitted.space.model.spec
+    spec = estimate.space.model.spec
     subject = f"Even the best family, {spec}," if averaged else str(spec)
     suspects = "" if spec.limited else ", or for units that never fail (fraction=free)"
     return (
@@ -116,7 +117,7 @@ def misfit(fitted: Fitted, averaged: bool) -> tuple[str, ...]:
 
 
 def far_ranks(
-    models: Models, future: Ints, steps: Ints, size: int | None, predicted: Floats
+    models: Ensemble, future: Ints, steps: Ints, size: int | None, predicted: Floats
 ) -> tuple[str, ...]:
     """For the ranks that lie far beyond the data, `steps` ahead among `size` units."""
     if not models.estimated:
@@ -133,7 +134,9 @@ def far_ranks(
     )
 
 
-def far_count(models: Models, units: RiskSet, expected: float, deadline: float) -> tuple[str, ...]:
+def far_count(
+    models: Ensemble, units: RiskSet, expected: float, deadline: float
+) -> tuple[str, ...]:
     """For a count whose `deadline`, or whose `expected` value, lies far beyond the data."""
     if not models.estimated or not far_counts(_reach(models), units, expected, deadline):
         return ()
@@ -142,7 +145,7 @@ def far_count(models: Models, units: RiskSet, expected: float, deadline: float) 
     )
 
 
-def far_lives(models: Models, hazards: dict[str, float]) -> tuple[str, ...]:
+def far_lives(models: Ensemble, hazards: dict[str, float]) -> tuple[str, ...]:
     """For the named answers whose cumulative hazard lies far beyond what the data have reached."""
     seen = _reach(models).hazard
     far = [name for name, hazard in hazards.items() if hazard > FAR * seen]
@@ -190,7 +193,7 @@ def withdrawn_units(sample: Sample, *, if_fleet: bool = False) -> tuple[str, ...
     )
 
 
-def _reach(models: Models) -> Reach:
+def _reach(models: Ensemble) -> Reach:
     """Under stresses, how far an age lies beyond the data is told by `acceleration` instead."""
     hazard = sum(each.best.space.marks.hazards[1] for each in models.modes.values())
     age = np.inf if models.stresses else max(models.data.now, *np.abs(models.data.span))

@@ -9,19 +9,20 @@ import numpy as np
 from nextfail.arrays import Ints
 from nextfail.data import Sample, life_data
 from nextfail.errors import FitError, InputError, NextfailError
+from nextfail.fitting.admission import check_size
+from nextfail.fitting.context import FitContext
+from nextfail.fitting.ensemble import Ensemble, in_cells
 from nextfail.model.support import check_support
 from nextfail.notes import Note, distinct
 from nextfail.posterior.average import model_probabilities
 from nextfail.registry import ModelSpec, Registry
 from nextfail.results import Candidate, Comparison
 from nextfail.results.comparison import PLAUSIBLE_AIC
+from nextfail.results.fit import point_estimate
 from nextfail.service import cautions
 from nextfail.service.acceleration import beyond_stresses
-from nextfail.service.admission import check_size
-from nextfail.service.fitting import fit_of_modes, likelihood_fit, with_check
-from nextfail.service.models import Models, in_cells
+from nextfail.service.estimating import fit_of_modes, likelihood_fit, with_check
 from nextfail.service.options import Options, future_ranks, last_rank, ranks_among_new
-from nextfail.service.setting import Setting
 
 _FAILURES_PER_PARAMETER = 4
 
@@ -31,14 +32,14 @@ def compare_families(
     families: Sequence[object] | None,
     ranks: Any,
     options: Options,
-    setting: Setting,
+    context: FitContext,
 ) -> Comparison:
     """Fit and forecast with each family, and rank them by AIC.
 
     With a use condition the forecast is for one new unit there. With stresses and none, it is for
     the running units of all cells, on the clock of the test.
     """
-    registry = setting.registry
+    registry = context.registry
     passed_over: dict[str, str] = {}
     if families is None:
         models, passed_over = _suitable(sample, registry)
@@ -46,12 +47,12 @@ def compare_families(
         models = _named(families, registry)
     if not all(model.family.limit_law for model in models):
         check_size(sample)
-    sample, design, _ = in_cells(sample, setting)
-    if setting.use:
+    sample, design, _ = in_cells(sample, context)
+    if context.use:
         future = ranks_among_new(ranks, 1)
     else:
         future = _landmarks(sample) if ranks is None else future_ranks(ranks, sample)
-    outcomes = (_candidate(model, sample, future, options, setting) for model in models)
+    outcomes = (_candidate(model, sample, future, options, context) for model in models)
     tried, notes = zip(*outcomes, strict=True)
     fitted = sorted((c for c in tried if c.aic is not None), key=lambda c: c.aic or 0.0)
     if not fitted:
@@ -76,7 +77,7 @@ def compare_families(
         level=options.level,
         sample=sample,
         passed_over=passed_over,
-        new=1 if setting.use else None,
+        new=1 if context.use else None,
         warnings=distinct(
             sample.notes,
             *notes,
@@ -90,7 +91,9 @@ def compare_families(
 
 def _misfits(fitted: list[Candidate]) -> tuple[str, ...]:
     """The warning that the best family, or most of the families, plainly do not fit."""
-    signs = [cautions.misfit(c.fit._fitted, averaged=len(fitted) > 1) for c in fitted if c.fit]
+    signs = [
+        cautions.misfit(point_estimate(c.fit), averaged=len(fitted) > 1) for c in fitted if c.fit
+    ]
     wrong = sum(map(bool, signs))
     if signs[0] or 2 * wrong <= len(signs):
         return signs[0]
@@ -151,19 +154,19 @@ def _candidate(
     sample: Sample,
     future: Ints,
     options: Options,
-    setting: Setting,
+    context: FitContext,
 ) -> tuple[Candidate, tuple[str, ...]]:
     """One family's entry, and the warnings about its stresses and modes."""
     candidate = Candidate(family=str(model))
     try:
-        models = Models.of(model, sample, setting)
+        models = Ensemble.of(model, sample, context)
         fit = fit_of_modes(models, lambda each: with_check(likelihood_fit(each.best), each.best))
         if fit.log_likelihood is None or not np.isfinite(fit.log_likelihood):
             raise FitError(f"These data are impossible under {model}.")
         candidate = replace(candidate, fit=fit, aic=2 * (len(fit.free) - fit.log_likelihood))
         p = np.append(options.tails, 0.5)[:, None]
         units, steps = models.risk_set(further_time=False), future - sample.r
-        if setting.use:
+        if context.use:
             units, steps = models.new_units(np.ones(1), np.zeros(1)), future
         lower, upper, median = models.predictive(units).quantile(p, steps)
         return replace(candidate, predicted=median, lower=lower, upper=upper), models.warnings

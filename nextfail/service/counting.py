@@ -7,22 +7,23 @@ import numpy as np
 from nextfail.data import RiskSet, Sample
 from nextfail.data.sample import sample_of
 from nextfail.errors import InputError
+from nextfail.fitting.ensemble import MOST_CELLS, Ensemble
 from nextfail.notes import distinct
 from nextfail.posterior.posterior import Posterior
 from nextfail.predictive.competing import CompetingHazards
 from nextfail.predictive.counts import CountDistribution
 from nextfail.predictive.predictive import Predictive
 from nextfail.results import CountForecast, Fit, Period
+from nextfail.results.fit import point_estimate
 from nextfail.service import cautions
 from nextfail.service.acceleration import stress_notes
 from nextfail.service.count_question import CountQuestion
 from nextfail.service.drift import drift_of
-from nextfail.service.fitting import shown_fit
-from nextfail.service.models import MOST_CELLS, Models
+from nextfail.service.estimating import shown_fit
 from nextfail.service.options import Options
 
 
-def count_forecast(models: Models, question: CountQuestion, options: Options) -> CountForecast:
+def count_forecast(models: Ensemble, question: CountQuestion, options: Options) -> CountForecast:
     """The count among all the units in question, and for an accelerated test that of each cell."""
     options = replace(options, interval=models.interval_name(options.interval))
     design, data, further = models.stresses, models.data, question.by is None
@@ -61,7 +62,7 @@ def count_forecast(models: Models, question: CountQuestion, options: Options) ->
 
 
 def _count(
-    models: Models,
+    models: Ensemble,
     units: RiskSet,
     sample: Sample,
     fit: Fit,
@@ -113,12 +114,12 @@ def _count(
         reserve=None if cost is None else {key: cost * value for key, value in figures.items()},
         periods=_periods(models, predictive, question, options),
         modes=_by_mode(models, predictive, deadline, expected),
-        _law=distribution,
+        _distribution=distribution,
     )
 
 
 def _at_estimates(fit: Fit, units: RiskSet) -> Predictive:
-    fits = (each._fitted for each in (fit.modes or {"": fit}).values())
+    fits = (point_estimate(each) for each in (fit.modes or {"": fit}).values())
     known = tuple(([Posterior.known(each.space, each.params)], np.ones(1)) for each in fits)
     return Predictive.of(
         [CompetingHazards(known)] if len(known) > 1 else known[0][0], np.ones(1), units
@@ -126,7 +127,7 @@ def _at_estimates(fit: Fit, units: RiskSet) -> Predictive:
 
 
 def _periods(
-    models: Models, predictive: Predictive, question: CountQuestion, options: Options
+    models: Ensemble, predictive: Predictive, question: CountQuestion, options: Options
 ) -> tuple[Period, ...]:
     """Each period's failures and the running total have distributions of their own."""
     calendar, periods, before, total = models.data.calendar, [], 0.0, 0.0
@@ -152,7 +153,7 @@ def _periods(
 
 
 def _by_mode(
-    models: Models, predictive: Predictive, deadline: float, expected: float
+    models: Ensemble, predictive: Predictive, deadline: float, expected: float
 ) -> dict[str, float]:
     source, shares = predictive.sources[0], np.ones(len(models.modes))
     if isinstance(source, CompetingHazards) and expected:

@@ -10,15 +10,16 @@ from nextfail.data import RiskSet, Sample
 from nextfail.data.columns import as_whole_number
 from nextfail.data.sample import sample_of
 from nextfail.errors import InputError
+from nextfail.fitting.bounds import Bounds, beta_bounds, pivot_bounds, predictive_bounds
+from nextfail.fitting.ensemble import MOST_CELLS, Ensemble
+from nextfail.fitting.points import blup_is_default
 from nextfail.notes import Note, distinct
 from nextfail.predictive.predictive import Predictive
 from nextfail.results import Forecast
 from nextfail.service import cautions
 from nextfail.service.acceleration import stress_notes
-from nextfail.service.bounds import Bounds, beta_bounds, pivot_bounds, predictive_bounds
 from nextfail.service.drift import drift_of
-from nextfail.service.fitting import shown_fit
-from nextfail.service.models import MOST_CELLS, Models
+from nextfail.service.estimating import shown_fit
 from nextfail.service.options import (
     APPROXIMATE_METHODS,
     LIMIT_METHODS,
@@ -32,7 +33,6 @@ from nextfail.service.options import (
 from nextfail.service.points import (
     Points,
     approximate_points,
-    blup_is_default,
     conditional_points,
     default_points,
     limit_points,
@@ -65,7 +65,7 @@ class _Subject:
         return self.ranks - (0 if self.new else self.sample.r)
 
 
-def forecast(models: Models, ranks: Any, options: Options, new: Any = None) -> Forecast:
+def forecast(models: Ensemble, ranks: Any, options: Options, new: Any = None) -> Forecast:
     """Predict the failures of `ranks`: of `new` units, or of the running ones, cell by cell."""
     options = replace(options, interval=models.interval_name(options.interval))
     design, sample = models.stresses, models.sample
@@ -87,7 +87,7 @@ def forecast(models: Models, ranks: Any, options: Options, new: Any = None) -> F
     return replace(first, warnings=warnings, cells=cells)
 
 
-def _cells(models: Models, ranks: Any) -> list[_Subject]:
+def _cells(models: Ensemble, ranks: Any) -> list[_Subject]:
     """Each cell with running units. Ranks count within a cell, which takes those that it has."""
     cells, subjects = models.data.cells(), []
     for label, cell in models.cells().items():
@@ -106,7 +106,7 @@ def _cells(models: Models, ranks: Any) -> list[_Subject]:
     return subjects
 
 
-def _forecast(models: Models, subject: _Subject, options: Options) -> Forecast:
+def _forecast(models: Ensemble, subject: _Subject, options: Options) -> Forecast:
     _check_methods(models, subject, options)
     steps, predictive, never = subject.steps, None, None
     notes = [] if subject.new else [cautions.withdrawn_units(subject.sample, if_fleet=True)]
@@ -156,12 +156,12 @@ def _forecast(models: Models, subject: _Subject, options: Options) -> Forecast:
         never=never,
         condition=subject.condition,
         drift=drift,
-        _law=predictive,
+        _distribution=predictive,
         **points.linear,
     )
 
 
-def _check_methods(models: Models, subject: _Subject, options: Options) -> None:
+def _check_methods(models: Ensemble, subject: _Subject, options: Options) -> None:
     """The papers' methods and intervals are for the later order statistics of a plain test."""
     for kind, name, general in (
         ("method", options.method, ("auto", "median")),
@@ -174,24 +174,31 @@ def _check_methods(models: Models, subject: _Subject, options: Options) -> None:
 
 
 def _bounds(
-    models: Models, predictive: Predictive | None, subject: _Subject, options: Options
+    models: Ensemble, predictive: Predictive | None, subject: _Subject, options: Options
 ) -> Bounds:
-    if predictive is not None:
-        medians = _predicts_medians(models, subject, options)
-        return predictive_bounds(models, predictive, subject.steps, options, medians=medians)
-    if options.interval == "pivot":
+    interval, tails = options.interval, options.tails
+    if interval == "none":
+        return Bounds()
+    if interval == "pivot":
         models.best.check_ranked(subject.ranks)
-        return pivot_bounds(models, models.sample.failures, subject.ranks, options)
-    return Bounds() if options.interval == "none" else beta_bounds(models, subject.ranks, options)
+        return pivot_bounds(models, models.sample.failures, subject.ranks, tails)
+    if predictive is None:
+        bounds = beta_bounds(models, subject.ranks, tails, interval, options.method)
+    else:
+        medians = _predicts_medians(models, subject, options)
+        bounds = predictive_bounds(models, predictive, subject.steps, tails, medians=medians)
+        if interval != "plug-in" or not models.estimated:
+            return bounds
+    return replace(bounds, exact=False, warnings=cautions.ignores_uncertainty(interval, models))
 
 
-def _predicts_medians(models: Models, subject: _Subject, options: Options) -> bool:
+def _predicts_medians(models: Ensemble, subject: _Subject, options: Options) -> bool:
     if options.method == "auto":
         return bool(subject.new) or not blup_is_default(models)
     return options.method == "median"
 
 
-def _points(models: Models, subject: _Subject, options: Options, found: Floats | None) -> Points:
+def _points(models: Ensemble, subject: _Subject, options: Options, found: Floats | None) -> Points:
     """`found` are the predictive medians, if they came with the bounds."""
     analysis, method, future = models.best, options.method, subject.ranks
 

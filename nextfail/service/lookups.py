@@ -22,14 +22,14 @@ def moment_table(
     model: ModelSpec, n: Any, upto: Any, ranks: Any, tables: TableSource
 ) -> MomentTable:
     """The table of all n ranks, of the first `upto`, or of `ranks`."""
-    law = model.plain("A table").law()
+    standard = model.plain("A table").law()
     n = _checked_size(model, n)
     if upto is not None and ranks is not None:
         raise InputError("Both upto and ranks choose the ranks of the table; give one of them.")
     if ranks is not None:
         chosen = as_ranks(ranks)
     elif (size := n if upto is None else as_whole_number(upto, "upto", least=1)) is None:
-        raise InputError(f"{law.name} has no last rank; give upto (--upto).")
+        raise InputError(f"{standard.name} has no last rank; give upto (--upto).")
     elif size > MAX_RANKS:
         raise InputError(
             f"A table of {size:,} ranks is over the limit of {MAX_RANKS:,}; "
@@ -39,7 +39,7 @@ def moment_table(
         chosen = np.arange(1, size + 1)
     if n is not None and chosen[-1] > n:
         raise InputError(f"There is no rank {chosen[-1]}, as n is {n}; give ranks from 1 to {n}.")
-    table = tables.get(law, n, chosen)
+    table = tables.get(standard, n, chosen)
     return replace(table, warnings=table.warnings + rough_table(table))
 
 

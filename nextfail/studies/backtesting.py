@@ -13,17 +13,17 @@ from nextfail.data.columns import as_number, as_whole_number
 from nextfail.data.sample import sample_of
 from nextfail.data.wording import continued
 from nextfail.errors import FitError, InputError
+from nextfail.fitting.admission import check_size
+from nextfail.fitting.context import FitContext
+from nextfail.fitting.ensemble import Ensemble, in_cells
 from nextfail.lookup.workers import Progress
 from nextfail.model.drift import period_edges
 from nextfail.notes import Note, distinct
 from nextfail.results import Backtest, PastForecast
-from nextfail.service.admission import check_size
 from nextfail.service.count_question import CountQuestion
 from nextfail.service.counting import count_forecast
 from nextfail.service.forecasting import forecast
-from nextfail.service.models import Models, in_cells
 from nextfail.service.options import Options
-from nextfail.service.setting import Setting
 
 _MOST_CUTS, _MOST_RANKS = 200, 10
 _FEWEST_FAILURES = 3
@@ -38,7 +38,7 @@ class Backtester:
     """The options that every past forecast is made with."""
 
     family: Any
-    setting: Setting
+    context: FitContext
     options: Options
 
     def run(self, sample: Sample, horizon: Any, cuts: Any, progress: Progress | None) -> Backtest:
@@ -48,7 +48,7 @@ class Backtester:
         if horizon is not None and (horizon := as_number(horizon, "horizon")) <= 0:
             raise InputError(f"horizon is {horizon:g}; give a further running time above 0.")
         trials: list[Trial]
-        design = in_cells(sample, self.setting)[1]
+        design = in_cells(sample, self.context)[1]
         # Groups, such as suppliers, tell nothing of one that is left out.
         if design and not all(each.relationship.categorical for each in design.stresses):
             kind, trials = "stresses", [partial(self._mildest_cell, sample)]
@@ -86,7 +86,7 @@ class Backtester:
             side=self.options.side,
             family=self.family
             if isinstance(self.family, str)
-            else str(self.setting.registry.model(self.family)),
+            else str(self.context.registry.model(self.family)),
             sample=sample,
             warnings=distinct(sample.notes, _unanswered(faults)),
         )
@@ -139,11 +139,11 @@ class Backtester:
         ).tolist():
             ranks = np.unique([r + 1, (r + 1 + sample.r) // 2, sample.r])
             past = sample_of(cuts.at_ages(data, sample.failures[r - 1]))
-            yield partial(self._times, past, self.setting, r, ranks, sample.failures[ranks - 1])
+            yield partial(self._times, past, self.context, r, ranks, sample.failures[ranks - 1])
 
     def _mildest_cell(self, sample: Sample) -> list[PastForecast]:
         """Its units are forecast as new ones, at its condition, from the harsher cells alone."""
-        models = Models.of(self.family, sample, replace(self.setting, use=None))
+        models = Ensemble.of(self.family, sample, replace(self.context, use=None))
         data, design, order = models.data, models.stresses, list(models.cells().values())
         assert design is not None and data.cell is not None
         cells = data.cells()
@@ -160,9 +160,9 @@ class Backtester:
             )
         rows = np.isin(data.cell, order[order.index(mildest) + 1 :])
         use = {column: values[mildest].item() for column, values in design.values.items()}
-        harsher, setting = sample_of(data.take(rows, cell=None)), replace(self.setting, use=use)
+        harsher, context = sample_of(data.take(rows, cell=None)), replace(self.context, use=use)
         try:
-            return self._as_new_units(cells[mildest], harsher, setting, label)
+            return self._as_new_units(cells[mildest], harsher, context, label)
         except (FitError, InputError) as error:
             raise type(error)(
                 f"The mildest cell, {label}, cannot be forecast from the others: "
@@ -170,7 +170,7 @@ class Backtester:
             ) from None
 
     def _as_new_units(
-        self, cell: LifeData, past: Sample, setting: Setting, label: str
+        self, cell: LifeData, past: Sample, context: FitContext, label: str
     ) -> list[PastForecast]:
         # A withdrawal changes all later counts and ranks.
         size, until = int(cell.counts.sum()), cell.suspended.times.min(initial=np.inf)
@@ -182,43 +182,43 @@ class Backtester:
         if not cell.scheme.exact_times:
             return [
                 self._counted(
-                    past, setting, label, age, int(cell.counts[cell.upper <= age].sum()), new=size
+                    past, context, label, age, int(cell.counts[cell.upper <= age].sum()), new=size
                 )
                 for age in _spread(times, _MOST_RANKS).tolist()
             ]
         failures = np.repeat(*cell.failures)
         ranks = _spread(np.arange(1, (failures <= until).sum() + 1), _MOST_RANKS)
-        return self._times(past, setting, label, ranks, failures[ranks - 1], size)
+        return self._times(past, context, label, ranks, failures[ranks - 1], size)
 
     def _count(
         self, past: Callable[[], LifeData], cut: str | float, horizon: float, actual: int
     ) -> list[PastForecast]:
-        return [self._counted(sample_of(past()), self.setting, cut, horizon, actual)]
+        return [self._counted(sample_of(past()), self.context, cut, horizon, actual)]
 
     def _counted(
         self,
         past: Sample,
-        setting: Setting,
+        context: FitContext,
         cut: str | float,
         horizon: float,
         actual: int,
         new: int | None = None,
     ) -> PastForecast:
         question = CountQuestion.checked(past, horizon=horizon, new=new)
-        count = count_forecast(Models.of(self.family, past, setting), question, self.options)
+        count = count_forecast(Ensemble.of(self.family, past, context), question, self.options)
         bounds = {"predicted": count.expected, "lower": count.lower, "upper": count.upper}
         return PastForecast(cut=cut, horizon=float(horizon), actual=actual, **bounds)  # type: ignore[arg-type]
 
     def _times(
         self,
         past: Sample,
-        setting: Setting,
+        context: FitContext,
         cut: str | float,
         ranks: Ints,
         actual: Floats,
         new: int | None = None,
     ) -> list[PastForecast]:
-        found = forecast(Models.of(self.family, past, setting), ranks, self.options, new)
+        found = forecast(Ensemble.of(self.family, past, context), ranks, self.options, new)
         assert found.lower is not None and found.upper is not None
         rows = np.column_stack([found.predicted, found.lower, found.upper, actual]).tolist()
         return [

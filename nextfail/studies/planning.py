@@ -10,6 +10,7 @@ from scipy import special
 from nextfail.classical.plug_in import marginal_bounds
 from nextfail.data import as_ranks
 from nextfail.errors import FitError, InputError, MomentError
+from nextfail.fitting.analysis import NO_RANKS
 from nextfail.lookup.design import Design
 from nextfail.lookup.source import DENSE_RANKS, TableSource
 from nextfail.model.life_model import LifeModel
@@ -17,7 +18,6 @@ from nextfail.notes import Note, distinct
 from nextfail.numerics.sides import tail_probabilities
 from nextfail.registry import Family, ModelSpec, Registry
 from nextfail.results import Plan, PlannedTest
-from nextfail.service.analysis import NO_RANKS
 from nextfail.studies.stopping import irregular, large_sample_errors, mean_duration
 from nextfail.studies.truth import Truth
 
@@ -45,9 +45,9 @@ def plan(
     # The longest test of each n comes first, as its table of moments holds the others'.
     for units, failures in reversed(_checked_pairs(truth, n, r)):
         size = truth.units(units)
-        z = marginal_bounds(truth.law, np.array([failures]), size, p)
+        z = marginal_bounds(truth.standard, np.array([failures]), size, p)
         lower, upper, median = truth.time(z[:, 0]).tolist()
-        mean = mean_duration(truth.law, size, failures)
+        mean = mean_duration(truth.standard, size, failures)
         precision = _precision(truth, model, size, failures, tables)
         notes.append(precision.warnings)
         designs.append(
@@ -74,9 +74,9 @@ def plan(
 
 def _checked_model(model: ModelSpec, truth: Truth) -> ModelSpec:
     """Estimates have a precision only where the model holds the truth."""
-    if model.plain("A plan").family.name != truth.law.name:
+    if model.plain("A plan").family.name != truth.standard.name:
         raise InputError(
-            f"A plan gives the precision of estimates of {truth.law.name}, the assumed "
+            f"A plan gives the precision of estimates of {truth.standard.name}, the assumed "
             f"distribution, and not of {model.family.name}; leave family out, or use simulate."
         )
     for key, value in model.given.items():
@@ -152,7 +152,7 @@ def _sources(working: LifeModel, truth: Truth) -> Sources:
     model, twin = working.spec, working.spec.family.twin
     if not working.log_scale or twin is None:
         # A shape of 0 has no size for its error to be a share of.
-        sizes = {key: abs(value) or 1.0 for key, value in truth.law.shape_values.items()}
+        sizes = {key: abs(value) or 1.0 for key, value in truth.standard.shape_values.items()}
         return {key: (key, 1 / sizes.get(key, 1.0)) for key in model.free}
     # On log times the location is ln(scale), and the scale is a power of the shape.
     shape = model.free_shapes[0]
@@ -167,9 +167,9 @@ def _relative(sources: Sources, errors: dict[str, float]) -> dict[str, float]:
 
 
 def _from_information(
-    law: Family, model: ModelSpec, sources: Sources, n: int | None, r: int
+    standard: Family, model: ModelSpec, sources: Sources, n: int | None, r: int
 ) -> _Precision:
-    sharp = irregular(law, list(sources))
+    sharp = irregular(standard, list(sources))
     free = [key for key in sources if key not in sharp]
     notes = tuple(
         Note(
@@ -182,7 +182,7 @@ def _from_information(
     )
     if len(sharp) == 1 and not free:
         return _Precision({}, warnings=notes)
-    found = large_sample_errors(law, n, r, free) if len(sharp) < 2 else None
+    found = large_sample_errors(standard, n, r, free) if len(sharp) < 2 else None
     if found is None:
         note = Note(
             "no-information",
@@ -203,7 +203,7 @@ def _duration_warnings(truth: Truth, designs: list[PlannedTest]) -> Iterator[str
                 "computed; plan by the median and the interval.",
             )
         )
-    if not truth.law.limit_law and any(design.lower < 0 for design in designs):
+    if not truth.standard.limit_law and any(design.lower < 0 for design in designs):
         yield (
             Note(
                 "negative-life",

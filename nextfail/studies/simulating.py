@@ -15,6 +15,7 @@ from nextfail.data.columns import as_number, as_times, as_whole_number
 from nextfail.data.limits import MAX_ROWS
 from nextfail.data.wording import continued
 from nextfail.errors import FitError, InputError
+from nextfail.fitting.average import is_average
 from nextfail.lookup.source import TableSource
 from nextfail.lookup.workers import Progress, run_tasks
 from nextfail.notes import Note, distinct
@@ -22,7 +23,6 @@ from nextfail.orderstats import has_moment, tail_indices
 from nextfail.registry import ModelSpec, Registry
 from nextfail.results import Estimate, Performance, Simulation
 from nextfail.results.simulation import MISSES, OF_INTERVALS
-from nextfail.service.average import is_average
 from nextfail.service.options import (
     INTERVALS,
     LINEAR_METHODS,
@@ -37,7 +37,7 @@ from nextfail.studies.trials import Clock, Score, Study
 from nextfail.studies.truth import Truth
 
 MAX_TESTS = 10_000_000
-# With fewer tests than this, one can make half of a sum of squares under any law.
+# With fewer tests than this, one can make half of a sum of squares under any distribution.
 _ENOUGH_TO_JUDGE = 100
 _AHEAD_WITHOUT_N = 10
 
@@ -114,10 +114,10 @@ def checked_study(
 
 def _failures_by(truth: Truth, n: int | None, clock: Clock) -> tuple[int, int]:
     """How many units typically fail before the clock stops, and how many at the very most."""
-    if n is None or truth.law.limit_law:
+    if n is None or truth.standard.limit_law:
         raise InputError("A test that the clock stops needs an ordinary family and n (--n).")
     z = (clock.times[-1:] - truth.params["loc"]) / truth.params["scale"]
-    mean = n * float(truth.law.cdf(z)[0])
+    mean = n * float(truth.standard.cdf(z)[0])
     if not 0.01 < mean < n - 0.01 or mean > MAX_ROWS / 2:
         raise InputError(
             f"Under {truth}, {mean:.3g} of the {n:,} units fail by the time {clock.times[-1]:g}; "
@@ -277,7 +277,7 @@ def _warnings(name: str, study: Study, score: Score, result: Performance) -> Ite
 
 def _no_variance(study: Study) -> Iterator[str]:
     truth = study.truth
-    heavy = ~has_moment(2, study.ranks, truth.units(study.n), tail_indices(truth.law))
+    heavy = ~has_moment(2, study.ranks, truth.units(study.n), tail_indices(truth.standard))
     if heavy.any():
         yield (
             Note(

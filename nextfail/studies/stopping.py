@@ -19,15 +19,15 @@ _REACH_OF_SCORES = 250.0
 _REACH_OF_QUANTILES = 740.0
 
 
-def mean_duration(law: Family, n: int | None, r: int) -> float | None:
+def mean_duration(standard: Family, n: int | None, r: int) -> float | None:
     """E[Z_r], or None where it does not exist or floating point cannot reach its tail."""
-    if not has_moment(1, np.array([r]), n, tail_indices(law))[0]:
+    if not has_moment(1, np.array([r]), n, tail_indices(standard))[0]:
         return None
 
     def terms(coordinate: Floats, width: Floats) -> tuple[Floats, Floats]:
         hazard, log_density = (row[0] for row in spacing_at(coordinate[None], np.array([r]), n))
         weights = width * np.exp(log_density - log_density.max())
-        z = law.ilogsf(-hazard)
+        z = standard.ilogsf(-hazard)
         centre = z[len(z) // 2]
         return np.where(weights > 0, weights * (z - centre) / weights.sum(), np.nan), centre
 
@@ -43,7 +43,9 @@ def mean_duration(law: Family, n: int | None, r: int) -> float | None:
     return mean if change < 1e-3 and _dies_away(np.abs(values), 1e-8) else None
 
 
-def large_sample_errors(law: Family, n: int | None, r: int, free: Sequence[str]) -> Floats | None:
+def large_sample_errors(
+    standard: Family, n: int | None, r: int, free: Sequence[str]
+) -> Floats | None:
     """The standard errors of the parameters `free`, by the expected Fisher information.
 
     Those of loc and scale are in units of the scale. The information in the first r failures is
@@ -56,7 +58,7 @@ def large_sample_errors(law: Family, n: int | None, r: int, free: Sequence[str])
     last = np.full(len(free), np.inf)
     for size in _SIZES:
         hazard, weights = _failures_seen(n, r, size)
-        scores = np.column_stack([_score(law, hazard, key) for key in free])
+        scores = np.column_stack([_score(standard, hazard, key) for key in free])
         usable = np.isfinite(scores).all(axis=1)
         rows = scores[usable] * np.sqrt(weights[usable])[:, None]
         if weights[~usable].sum() > 1e-5 * r or not _dies_away(rows**2, 1e-4):
@@ -74,20 +76,20 @@ def large_sample_errors(law: Family, n: int | None, r: int, free: Sequence[str])
     return np.asarray(errors) if np.allclose(errors, last, rtol=1e-2, atol=0) else None
 
 
-def irregular(law: Family, free: Sequence[str]) -> list[str]:
+def irregular(standard: Family, free: Sequence[str]) -> list[str]:
     """Those of `free` that move a threshold, above which F rises no slower than a square.
 
     The first failure then tells the threshold better than 1/√n, and it has no Fisher information.
     """
-    start = law.support()[0]
+    start = standard.support()[0]
     if not np.isfinite(start):
         return []
-    near, far = law.ilogsf(np.array([-1e-9, -1e-8])) - start
+    near, far = standard.ilogsf(np.array([-1e-9, -1e-8])) - start
     if near > 0 and np.log(10) / np.log(far / near) > 2.001:
         return []
     moves = {"loc": True, "scale": start != 0}
-    for key in law.shapes:
-        moves[key] = _nudged(law, key, _shape_step(law, key)).support()[0] != start
+    for key in standard.shapes:
+        moves[key] = _nudged(standard, key, _shape_step(standard, key)).support()[0] != start
     return [key for key in free if moves[key]]
 
 
@@ -113,31 +115,35 @@ def _failures_seen(n: int | None, r: int, size: int) -> tuple[Floats, Floats]:
     return hazard[weights > 0], weights[weights > 0]
 
 
-def _score(law: Family, hazard: Floats, key: str) -> Floats:
+def _score(standard: Family, hazard: Floats, key: str) -> Floats:
     """∂ ln h by `key`, at the times whose cumulative hazard is `hazard`."""
-    z = law.ilogsf(-hazard)
-    if key in law.shapes:
-        step = _shape_step(law, key)
-        above, below = (_log_hazard_rate(_nudged(law, key, s), z) for s in (step, -step))
+    z = standard.ilogsf(-hazard)
+    if key in standard.shapes:
+        step = _shape_step(standard, key)
+        above, below = (_log_hazard_rate(_nudged(standard, key, s), z) for s in (step, -step))
         return (above - below) / (2 * step)
     # Steps in the hazard, unlike steps in z, cannot leave the support.
-    after, before = (law.ilogsf(-hazard * factor) for factor in (1 + 10 * _STEP, 1 - 10 * _STEP))
-    slope = (_log_hazard_rate(law, after) - _log_hazard_rate(law, before)) / (after - before)
+    after, before = (
+        standard.ilogsf(-hazard * factor) for factor in (1 + 10 * _STEP, 1 - 10 * _STEP)
+    )
+    slope = (_log_hazard_rate(standard, after) - _log_hazard_rate(standard, before)) / (
+        after - before
+    )
     return -slope if key == "loc" else -1 - z * slope
 
 
-def _log_hazard_rate(law: Family, z: Floats) -> Floats:
-    return law.logpdf(z) - law.logsf(z)
+def _log_hazard_rate(standard: Family, z: Floats) -> Floats:
+    return standard.logpdf(z) - standard.logsf(z)
 
 
-def _shape_step(law: Family, key: str) -> float:
-    value, domain = law.shape_values[key], law.shapes[key]
+def _shape_step(standard: Family, key: str) -> float:
+    value, domain = standard.shape_values[key], standard.shapes[key]
     room = min(value - domain.low, domain.high - value)
     return _STEP * (room if np.isfinite(room) else max(abs(value), 1.0))
 
 
-def _nudged(law: Family, key: str, step: float) -> Family:
-    return type(law)(**law.shape_values | {key: law.shape_values[key] + step})
+def _nudged(standard: Family, key: str, step: float) -> Family:
+    return type(standard)(**standard.shape_values | {key: standard.shape_values[key] + step})
 
 
 def _dies_away(terms: Floats, share: float) -> bool:

@@ -143,9 +143,9 @@ class _Maker:
         `designs` has the ranks to predict, for each r.
         """
         model = LifeModel.without_data(spec)
-        law, key = model.standard(), {"family": str(spec), "n": n}
+        fitted, key = model.standard(), {"family": str(spec), "n": n}
         ranks = np.unique(np.concatenate([np.arange(1, max(designs) + 1), *designs.values()]))
-        sound = has_moment(2, ranks, n, tail_indices(law))
+        sound = has_moment(2, ranks, n, tail_indices(fitted))
         if not sound.any():
             raise MomentError(
                 f"The tails of {spec} are too heavy for any of these ranks to have a variance; "
@@ -160,7 +160,7 @@ class _Maker:
                 )
             )
             ranks = ranks[sound]
-        standard = ModelSpec(type(law), law.shape_values)
+        standard = ModelSpec(type(fitted), fitted.shape_values)
         table = lookups.moment_table(standard, n, None, ranks, self._source)
         self._warn(*table.warnings)
         means = zip(ranks.tolist(), table.mean.tolist(), np.diag(table.cov).tolist(), strict=True)

@@ -12,6 +12,8 @@ import numpy as np
 from nextfail.arrays import Floats, Ints
 from nextfail.data import Sample
 from nextfail.errors import FitError, InputError, MomentError
+from nextfail.fitting.context import FitContext
+from nextfail.fitting.ensemble import Ensemble
 from nextfail.lookup.source import TableSource
 from nextfail.lookup.stamp import Stamp
 from nextfail.numerics.averages import Average
@@ -20,12 +22,10 @@ from nextfail.numerics.spacing import draw_hazards
 from nextfail.registry import Family, ModelSpec, Registry
 from nextfail.results import Forecast, ForecastBatch
 from nextfail.service.batch import forecast_batch
-from nextfail.service.fitting import pivot_intervals
+from nextfail.service.estimating import pivot_intervals
 from nextfail.service.forecasting import forecast
 from nextfail.service.guard import guarded
-from nextfail.service.models import Models
 from nextfail.service.options import LINEAR_METHODS, Options
-from nextfail.service.setting import Setting
 from nextfail.studies.truth import Truth
 
 # What one sample can bring about. Any other error would end every test alike.
@@ -74,7 +74,7 @@ class Study:
 
     def for_workers(self) -> "Study":
         """A copy to send away: it names no store, and can tell a worker's plugins from these."""
-        stamp = Stamp.of(self.truth.law, *self.fitted_families)
+        stamp = Stamp.of(self.truth.standard, *self.fitted_families)
         return replace(self, tables=self.tables.for_workers(), stamp=stamp)
 
     @property
@@ -90,7 +90,10 @@ class Study:
     @property
     def true_params(self) -> Mapping[str, float]:
         """What the estimates aim at; nothing where another family is fitted."""
-        same = isinstance(self.family, ModelSpec) and self.family.family.name == self.truth.law.name
+        same = (
+            isinstance(self.family, ModelSpec)
+            and self.family.family.name == self.truth.standard.name
+        )
         return self.truth.params if same else {}
 
     def draw(self, tests: range) -> tuple[Floats, Floats]:
@@ -99,7 +102,9 @@ class Study:
         rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(block,)))
         ranks = np.union1d(np.arange(1, self.r + 1), self.ranks)
         hazards = draw_hazards(rng, ranks, self.truth.units(self.n), self.block)
-        times = self.truth.time(self.truth.law.ilogsf(-hazards[:, first : first + len(tests)].T))
+        times = self.truth.time(
+            self.truth.standard.ilogsf(-hazards[:, first : first + len(tests)].T)
+        )
         if not np.isfinite(times).all():
             raise InputError(
                 f"The failure times of {self.truth} are beyond the range of floating point; "
@@ -107,8 +112,8 @@ class Study:
             )
         return times[:, : self.r], times[:, np.searchsorted(ranks, self.ranks)]
 
-    def average(self, sample: Sample) -> Models:
-        return Models.of(self.family, sample, Setting(self.registry, self.tables, self.seed))
+    def average(self, sample: Sample) -> Ensemble:
+        return Ensemble.of(self.family, sample, FitContext(self.registry, self.tables, self.seed))
 
     def is_quick(self, options: Options) -> bool:
         """Whether one matrix product answers a whole block."""
@@ -196,7 +201,7 @@ def run_in_worker(task: Task) -> dict[str, Score]:
 @lru_cache(maxsize=2)
 def _first_copy(study: Study) -> Study:
     if study.stamp is not None:
-        study.stamp.check(study.truth.law, *study.fitted_families)
+        study.stamp.check(study.truth.standard, *study.fitted_families)
     return study
 
 

@@ -18,25 +18,25 @@ class Truth:
     """A distribution with every parameter set.
 
     Attributes:
-        law: the standard distribution.
+        standard: the standard distribution.
         usual_model: what an analyst would fit to its data.
     """
 
-    law: Family
+    standard: Family
     params: Mapping[str, float]
     usual_model: ModelSpec
 
     @classmethod
     def of(cls, named: ModelSpec) -> "Truth":
         """Every shape must be given; loc and scale are 0 and 1 unless they are."""
-        law = named.plain("An assumed distribution").law()
+        standard = named.plain("An assumed distribution").law()
         values = _STANDARD | dict(named.family.fixed) | dict(named.given)
         known = {key: value for key, value in named.given.items() if key in named.family.fixed}
         # A censored sample hardly tells a shape from a location and a scale.
         if not known.keys() & _STANDARD.keys():
-            known |= law.shape_values
+            known |= standard.shape_values
         params = {key: values[key] for key in named.parameters}
-        return cls(law, params, ModelSpec(named.family, known, named.twin))
+        return cls(standard, params, ModelSpec(named.family, known, named.twin))
 
     def time(self, z: Floats) -> Floats:
         """The lifetimes that the standard values `z` stand for."""
@@ -44,16 +44,16 @@ class Truth:
 
     def units(self, n: int | None) -> int | None:
         """The n that the failures depend on: none for a limit law."""
-        return None if self.law.limit_law else n
+        return None if self.standard.limit_law else n
 
     def checked_size(self, n: Any) -> int | None:
         """The number of units, which only a limit law can do without."""
-        if n is None and not self.law.limit_law:
+        if n is None and not self.standard.limit_law:
             raise InputError(
-                f"The failures of {self.law.name} depend on the number of units; give n (--n)."
+                f"The failures of {self.standard.name} depend on the number of units; give n (--n)."
             )
         return None if n is None else as_whole_number(n, "n", least=1)
 
     def __str__(self) -> str:
         told = {key: value for key, value in self.params.items() if value != _STANDARD.get(key)}
-        return format_spec(self.law.name, told)
+        return format_spec(self.standard.name, told)

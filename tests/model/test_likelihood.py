@@ -70,7 +70,7 @@ def test_condensing_many_rows_keeps_the_likelihood(family, width):
 )
 def test_the_share_censored_by_the_clock(sample, share):
     data = life_data(sample)
-    assert data.scheme.clock_share == pytest.approx(share)
+    assert data.scheme.clock_share_of_all == pytest.approx(share)
     with np.errstate(all="ignore"):
         assert ParameterSpace(model_of("weibull", data), data).prior.is_haar == (share == 0)
 

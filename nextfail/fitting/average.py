@@ -9,6 +9,9 @@ from scipy import special
 from nextfail.arrays import Floats
 from nextfail.data import LifeData, Sample, life_data
 from nextfail.errors import FitError, InputError
+from nextfail.fitting.admission import check_size
+from nextfail.fitting.analysis import Analysis
+from nextfail.fitting.context import FitContext
 from nextfail.model.drift import can_drift
 from nextfail.model.stress_design import StressDesign
 from nextfail.notes import Note
@@ -20,9 +23,6 @@ from nextfail.predictive.drifting import DriftingHazard
 from nextfail.registry import ModelSpec
 from nextfail.registry.declaration import AUTO, FRACTION
 from nextfail.registry.spec import split_average
-from nextfail.service.admission import check_size
-from nextfail.service.analysis import Analysis
-from nextfail.service.setting import Setting
 
 # A variant less probable than this would add to the work, and to no answer.
 _NEGLIGIBLE = 1e-5
@@ -53,7 +53,7 @@ class ModelAverage:
         cls,
         family: object,
         sample: Sample,
-        setting: Setting,
+        context: FitContext,
         stresses: StressDesign | None = None,
         *,
         from_new: bool = False,
@@ -64,19 +64,19 @@ class ModelAverage:
         zero, and to their usual prior.
         """
         if not is_average(family):
-            named = _Candidate(setting.registry.model(family), 1.0, of_auto=False)
-            variants = _Variants.of(named, sample, setting, stresses)
+            named = _Candidate(context.registry.model(family), 1.0, of_auto=False)
+            variants = _Variants.of(named, sample, context, stresses)
             return cls._ranked(str(named.spec), [variants], np.ones(1), ())
         check_size(sample)
         data = life_data(sample)
         # The weak prior and the families of time itself are for the rest of a life test. They would
         # flatter early lives, and field failures are often far more spread than they allow.
         on_test = not (from_new or stresses or data.calendar)
-        candidates, warnings = _candidates(str(family), data, setting, on_test * _in_body(data))
+        candidates, warnings = _candidates(str(family), data, context, on_test * _in_body(data))
         families, priors, marginals, faults = [], [], [], []
         for candidate in candidates:
             try:
-                variants = _Variants.of(candidate, sample, setting, stresses)
+                variants = _Variants.of(candidate, sample, context, stresses)
                 marginals.append(variants.log_marginal_likelihood)
             except (FitError, InputError) as fault:
                 # A member that the user named is never left out.
@@ -168,12 +168,16 @@ class _Variants:
 
     @classmethod
     def of(
-        cls, candidate: _Candidate, sample: Sample, setting: Setting, stresses: StressDesign | None
+        cls,
+        candidate: _Candidate,
+        sample: Sample,
+        context: FitContext,
+        stresses: StressDesign | None,
     ) -> "_Variants":
         weak = candidate.weak_spread
 
         def analysis(spec: ModelSpec, drifting: bool = False) -> Analysis:
-            return Analysis(spec, sample, setting, stresses, weak_spread=weak, drifting=drifting)
+            return Analysis(spec, sample, context, stresses, weak_spread=weak, drifting=drifting)
 
         spec = candidate.spec
         named = analysis(spec)
@@ -192,7 +196,7 @@ class _Variants:
                 kept = 1 - average.LEAST_LIMITED / special.expit(gain[0] + np.log(odds))
                 priors |= {limited: odds * kept} if kept > 0 else {}
         steady = list(priors)
-        if setting.drift and can_drift(named.data):
+        if context.drift and can_drift(named.data):
             priors |= {analysis(each.spec, drifting=True): odds for each, odds in priors.items()}
         members, shares = list(priors), np.array(list(priors.values())) / sum(priors.values())
         if len(members) == 1:
@@ -214,12 +218,14 @@ class _Variants:
 def _odds_of_defects(weibull: Analysis) -> float:
     """The odds with which `auto` allows that only a few units can fail; see `plugins.average`."""
     data = weibull.data
-    if not data.scheme.by_clock or data.r < average.FEWEST_DEFECTS:
+    if not data.scheme.clock_share_of_unfailed or data.r < average.FEWEST_DEFECTS:
         return 0.0
     parameters, weights = weibull.posterior.draws()
     falling = float(weights @ (parameters.named()["shape"] < 1))
     few = 1 - _in_body(data)
-    return data.scheme.by_clock * (average.LIMITED_ODDS + few * falling**average.SURENESS)
+    return data.scheme.clock_share_of_unfailed * (
+        average.LIMITED_ODDS + few * falling**average.FALLING_POWER
+    )
 
 
 def _in_body(data: LifeData) -> float:
@@ -231,7 +237,7 @@ def _is_auto(name: str) -> bool:
 
 
 def _candidates(
-    family: str, data: LifeData, setting: Setting, body: float
+    family: str, data: LifeData, context: FitContext, body: float
 ) -> tuple[list[_Candidate], tuple[str, ...]]:
     """The members with their prior weights. One that the user names has that of the Weibull.
 
@@ -244,7 +250,7 @@ def _candidates(
         if auto:
             priors, warnings = _members_of_auto(data, body)
         for member, prior in priors.items():
-            candidate = _Candidate(setting.registry.model(member), prior, auto, auto * body)
+            candidate = _Candidate(context.registry.model(member), prior, auto, auto * body)
             if candidate.spec.family.limit_law:
                 raise InputError(
                     f"The likelihood of the limit law {candidate.spec} is not comparable with "
@@ -266,5 +272,5 @@ def _members_of_auto(data: LifeData, body: float) -> tuple[dict[str, float], tup
                 "that it is a real lifetime.",
             ),
         )
-    in_body = {name: body * prior for name, prior in average.FROM_ANYWHERE.items() if body}
-    return average.FROM_ZERO | in_body, ()
+    in_body = {name: body * prior for name, prior in average.TIME_FAMILIES.items() if body}
+    return average.LOG_TIME_FAMILIES | in_body, ()

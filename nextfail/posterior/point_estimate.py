@@ -18,7 +18,7 @@ from nextfail.registry import Family, ModelSpec
 
 
 @dataclass(frozen=True, eq=False)
-class Fitted:
+class PointEstimate:
     """The estimates `params`, as `Parameters.named` has them, and the way to their posterior.
 
     Methods take one `condition`, a matrix of one row; None stands for the reference cell.
@@ -30,7 +30,9 @@ class Fitted:
     _posterior: list[Posterior] = field(default_factory=list)
 
     @classmethod
-    def given(cls, standard: Family, params: Mapping[str, float], sample: Sample) -> "Fitted":
+    def given(
+        cls, standard: Family, params: Mapping[str, float], sample: Sample
+    ) -> "PointEstimate":
         """The model in which `params` are known."""
         data, spec = (
             life_data(sample, poisson=standard.limit_law),

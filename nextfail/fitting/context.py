@@ -9,8 +9,8 @@ from nextfail.registry import Registry
 
 
 @dataclass(frozen=True)
-class Setting:
-    """The service's registry and tables, and the caller's arguments of the same names, unchecked.
+class FitContext:
+    """A registry, tables, and the caller's arguments of the same names, unchecked.
 
     Attributes:
         drift: let the failure rate of dated data drift.

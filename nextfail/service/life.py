@@ -10,12 +10,12 @@ import numpy as np
 from nextfail.arrays import Floats
 from nextfail.data.columns import as_number, as_times
 from nextfail.errors import FitError, InputError
+from nextfail.fitting.ensemble import MOST_CELLS, Ensemble
 from nextfail.notes import Note, distinct
 from nextfail.results import BLife, Fit, Life, MeanLife, Reliability
 from nextfail.service import cautions
 from nextfail.service.acceleration import acceleration
-from nextfail.service.fitting import shown_fit
-from nextfail.service.models import MOST_CELLS, Models
+from nextfail.service.estimating import shown_fit
 from nextfail.service.options import Options
 
 _USUAL_PERCENTS = (1.0, 10.0, 50.0)
@@ -45,7 +45,7 @@ def checked_questions(percent: Any, at: Any, age: Any) -> tuple[Floats, Floats, 
 
 
 def life(
-    models: Models, percents: Floats, times: Floats, age: float | None, options: Options
+    models: Ensemble, percents: Floats, times: Floats, age: float | None, options: Options
 ) -> Life:
     """The life of a unit at the use condition or, without one, in each cell of a test."""
     design, fit = models.stresses, shown_fit(models)
@@ -77,7 +77,7 @@ def life(
 
 
 def _life(
-    models: Models,
+    models: Ensemble,
     fit: Fit,
     cell: int | None,
     percents: Floats,
@@ -137,7 +137,7 @@ def _life(
 
 
 def _missing(
-    models: Models, b_lives: tuple[BLife, ...], mean: MeanLife, side: str
+    models: Ensemble, b_lives: tuple[BLife, ...], mean: MeanLife, side: str
 ) -> Iterator[str]:
     limited = any(source.limited for source in models.hazards()[0])
     why = "some units never fail" if limited else "the tail is too heavy"

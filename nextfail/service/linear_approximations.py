@@ -3,11 +3,11 @@
 from dataclasses import replace
 
 from nextfail.classical.limit_laws import limit_spec
+from nextfail.fitting.analysis import Analysis
 from nextfail.lookup.source import TableSource
 from nextfail.notes import Note, distinct
 from nextfail.registry import ModelSpec
 from nextfail.results import Fit
-from nextfail.service.analysis import Analysis
 
 
 def at_estimated_shapes(analysis: Analysis, estimates: Fit) -> Analysis:
@@ -34,7 +34,7 @@ def as_approximate(fit: Fit, estimates: Fit, analysis: Analysis) -> Fit:
         free=estimates.free,
         standard_errors={},
         covariance=None,
-        _fitted=analysis.fitted(dict(fit.params)),
+        _estimate=analysis.at(dict(fit.params)),
         warnings=distinct(estimates.warnings, fit.warnings, (note,)),
     )
 
@@ -43,14 +43,14 @@ def at_limit_law(analysis: Analysis) -> tuple[Analysis, tuple[str, ...]]:
     """The analysis under the limit law of the first failures, and what a reader must be told."""
     if analysis.spec.family.limit_law:
         return analysis, ()
-    spec = limit_spec(analysis.model, analysis.setting.registry)
+    spec = limit_spec(analysis.model, analysis.context.registry)
     note = Note(
         "limit-law-estimates",
         f"These are the parameters of {spec}, the limit law of the first failures of "
         f"{analysis.spec} in a very large sample; for that family's own, use blue.",
     )
-    return _with_spec(analysis, spec, analysis.setting.tables), (note,)
+    return _with_spec(analysis, spec, analysis.context.tables), (note,)
 
 
 def _with_spec(analysis: Analysis, spec: ModelSpec, tables: TableSource) -> Analysis:
-    return Analysis(spec, analysis.sample, replace(analysis.setting, tables=tables))
+    return Analysis(spec, analysis.sample, replace(analysis.context, tables=tables))

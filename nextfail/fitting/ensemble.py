@@ -9,6 +9,11 @@ from nextfail.arrays import Floats
 from nextfail.data import LifeData, RiskSet, Sample, life_data
 from nextfail.data.sample import sample_of, with_data
 from nextfail.errors import InputError
+from nextfail.fitting.admission import check_size
+from nextfail.fitting.analysis import Analysis
+from nextfail.fitting.average import ModelAverage
+from nextfail.fitting.context import FitContext
+from nextfail.fitting.modes import models_of_mode, modes_kept
 from nextfail.model.stress import checked_stresses
 from nextfail.model.stress_design import StressDesign
 from nextfail.notes import Note, codes_of, prefixed
@@ -16,11 +21,6 @@ from nextfail.posterior.life import Unit
 from nextfail.predictive.competing import CompetingHazards, Mixture
 from nextfail.predictive.life_curve import LifeCurve, ParametricCurve, SampledCurve
 from nextfail.predictive.predictive import Predictive
-from nextfail.service.admission import check_size
-from nextfail.service.analysis import Analysis
-from nextfail.service.average import ModelAverage
-from nextfail.service.modes import models_of_mode, modes_kept
-from nextfail.service.setting import Setting
 
 _UNNAMED_MODE = "unknown"
 # The most cells that each get an answer of their own.
@@ -28,7 +28,7 @@ MOST_CELLS = 50
 
 
 @dataclass(frozen=True)
-class Models:
+class Ensemble:
     """What every question is put to.
 
     Attributes:
@@ -44,26 +44,26 @@ class Models:
 
     @classmethod
     def of(
-        cls, family: object, sample: Sample, setting: Setting, *, from_new: bool = False
-    ) -> "Models":
+        cls, family: object, sample: Sample, context: FitContext, *, from_new: bool = False
+    ) -> "Ensemble":
         """The models that `family` names; see `ModelAverage.of`."""
-        sample, stresses, notes = in_cells(sample, setting)
+        sample, stresses, notes = in_cells(sample, context)
         data = life_data(sample)
         if data.modes is None or not data.r:
-            if setting.without:
+            if context.without:
                 raise InputError(
                     "without names a failure mode, and the data have none; "
                     "say which column has them, with mode_column (--mode-column)."
                 )
-            lone = ModelAverage.of(family, sample, setting, stresses, from_new=from_new)
+            lone = ModelAverage.of(family, sample, context, stresses, from_new=from_new)
             return cls(lone.name, {"": lone}, sample, stresses, notes + lone.warnings)
         check_size(sample)
         unnamed = (data.modes == "") & (data.upper < np.inf)
         data = replace(data, modes=np.where(unnamed, _UNNAMED_MODE, data.modes))
-        names, told = modes_kept(data, setting)
+        names, told = modes_kept(data, context)
         modes = {
             name: models_of_mode(
-                name, family, sample_of(data.of_mode(name), sample.unit), setting, stresses
+                name, family, sample_of(data.of_mode(name), sample.unit), context, stresses
             )
             for name in names
         }
@@ -199,12 +199,12 @@ class Models:
 
 
 def in_cells(
-    sample: Sample, setting: Setting
+    sample: Sample, context: FitContext
 ) -> tuple[Sample, StressDesign | None, tuple[str, ...]]:
     """The sample with a cell for each combination of the named stresses, and their design."""
     data = life_data(sample)
     stresses = checked_stresses(
-        data, setting.stress or {}, setting.temperature_unit, setting.registry
+        data, context.stress or {}, context.temperature_unit, context.registry
     )
     named = [stress.column for stress in stresses]
     told = "unused-column" in codes_of(sample.notes)
@@ -218,7 +218,7 @@ def in_cells(
         if column not in named and (values != values[0]).any() and not told
     )
     if not stresses:
-        if setting.use:
+        if context.use:
             raise InputError(
                 "use gives a condition, and no stress is named; give stress (--stress), "
                 "such as celsius=arrhenius."
@@ -228,7 +228,7 @@ def in_cells(
             None,
             notes,
         )
-    if not (setting.use is None or hasattr(setting.use, "items")):
+    if not (context.use is None or hasattr(context.use, "items")):
         raise InputError("use names no stresses; give a dict, such as {'celsius': 40}.")
     data = data.in_cells(named)
     if data.elapsed is not None and data.now < data.elapsed:
@@ -236,4 +236,4 @@ def in_cells(
             f"One cell has survivors at {data.now:g}, and elapsed does not say whether they ran "
             "on too; leave it out, and list each cell's survivors at the age they have reached."
         )
-    return with_data(sample, data), StressDesign.of(data, stresses, setting.use or None), notes
+    return with_data(sample, data), StressDesign.of(data, stresses, context.use or None), notes

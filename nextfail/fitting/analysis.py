@@ -7,18 +7,18 @@ import numpy as np
 from nextfail.arrays import Floats, Ints
 from nextfail.data import Sample, life_data
 from nextfail.errors import FitError, InputError
+from nextfail.fitting.admission import admitted
+from nextfail.fitting.context import FitContext
 from nextfail.lookup.design import Design
 from nextfail.lookup.source import DENSE_RANKS
 from nextfail.model.life_model import LifeModel
 from nextfail.model.space import ParameterSpace
 from nextfail.model.stress_design import StressDesign
 from nextfail.orderstats import MAX_RANKS
-from nextfail.posterior.fitted import Fitted
 from nextfail.posterior.mle import MaximumLikelihood, maximum_likelihood
+from nextfail.posterior.point_estimate import PointEstimate
 from nextfail.posterior.posterior import Posterior
 from nextfail.registry import ModelSpec
-from nextfail.service.admission import admitted
-from nextfail.service.setting import Setting
 
 NO_RANKS = np.empty(0, dtype=np.int64)
 
@@ -35,17 +35,17 @@ class Analysis:
         self,
         spec: ModelSpec,
         sample: Sample,
-        setting: Setting,
+        context: FitContext,
         stresses: StressDesign | None = None,
         *,
         weak_spread: float = 0.0,
         drifting: bool = False,
     ) -> None:
-        self.spec, self.sample, self.setting, self.stresses = spec, sample, setting, stresses
+        self.spec, self.sample, self.context, self.stresses = spec, sample, context, stresses
         regression = stresses.regression(spec, life_data(sample)) if stresses else None
         unknown = set(regression.free) - set(regression.priors) if regression else ()
         self.data = admitted(spec, sample, life_data(sample), len(unknown))
-        self.scheme, self.seed = self.data.scheme, setting.seed
+        self.scheme, self.seed = self.data.scheme, context.seed
         model = LifeModel.of(spec, *self.data.span)
         self.model = replace(model, regression=regression, drifting=drifting)
         self.space = ParameterSpace(self.model, self.data, weak_spread=weak_spread)
@@ -71,9 +71,9 @@ class Analysis:
             self._mle = maximum_likelihood(self.space, self.posterior.points if sampled else None)
         return self._mle
 
-    def fitted(self, params: dict[str, float]) -> Fitted:
+    def at(self, params: dict[str, float]) -> PointEstimate:
         """The model at the estimates `params`. It shares this posterior."""
-        return Fitted(self.space, params, self.seed, self._posterior)
+        return PointEstimate(self.space, params, self.seed, self._posterior)
 
     @property
     def is_exact(self) -> bool:
@@ -112,7 +112,7 @@ class Analysis:
                     f"{', '.join(self.model.free_shapes)} unknown; give it, or use the "
                     "default, or approx-blup (approx-blue for a fit) with the default interval."
                 )
-            observed, tables = self.sample.failure_ranks, self.setting.tables
+            observed, tables = self.sample.failure_ranks, self.context.tables
             self._design = Design(self.model, self.sample.n, observed, future, tables)
         return self._design
 

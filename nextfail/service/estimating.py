@@ -11,22 +11,23 @@ from nextfail.arrays import Floats
 from nextfail.classical import pivots
 from nextfail.diagnostics.goodness import correlation_check, has_plain_times, piecewise_check
 from nextfail.errors import FitError, MomentError, NextfailError
+from nextfail.fitting.analysis import NO_RANKS, Analysis, check_scale
+from nextfail.fitting.average import ModelAverage
+from nextfail.fitting.ensemble import Ensemble
 from nextfail.lookup.design import Design
 from nextfail.model.likelihood import log_likelihood
 from nextfail.notes import Note, distinct
 from nextfail.numerics.sides import tail_probabilities
 from nextfail.posterior.confidence import parameter_bounds
 from nextfail.results import Fit
+from nextfail.results.fit import point_estimate
 from nextfail.results.modes import joined
 from nextfail.service import cautions
 from nextfail.service.acceleration import acceleration
-from nextfail.service.analysis import NO_RANKS, Analysis, check_scale
-from nextfail.service.average import ModelAverage
-from nextfail.service.models import Models
-from nextfail.service.stand_ins import as_approximate, at_estimated_shapes, at_limit_law
+from nextfail.service.linear_approximations import as_approximate, at_estimated_shapes, at_limit_law
 
 
-def full_fit(models: Models, method: str, level: float) -> Fit:
+def full_fit(models: Ensemble, method: str, level: float) -> Fit:
     """What `fit` returns: the estimates with their intervals, checked against the data."""
     if method not in ("auto", "mle"):
         models.refuse_unless_plain(f"The method {method}")
@@ -35,7 +36,7 @@ def full_fit(models: Models, method: str, level: float) -> Fit:
     return replace(fit, **fields, warnings=distinct(cautions.general(models, fit), notes))
 
 
-def fit_of_modes(models: Models, fit: Callable[[ModelAverage], Fit]) -> Fit:
+def fit_of_modes(models: Ensemble, fit: Callable[[ModelAverage], Fit]) -> Fit:
     """The `fit` of the one failure mode, or those of several joined."""
     if not models.competing:
         return fit(models.lead)
@@ -48,7 +49,7 @@ def fit_of_modes(models: Models, fit: Callable[[ModelAverage], Fit]) -> Fit:
     return joined(fits, models.name, models.sample)
 
 
-def shown_fit(models: Models, *, plug_in: bool = False) -> Fit:
+def shown_fit(models: Ensemble, *, plug_in: bool = False) -> Fit:
     """The estimates that go with an answer; with `plug_in`, those that it takes for the truth."""
     return fit_of_modes(
         models, lambda each: (likelihood_fit if plug_in else central_fit)(each.best)
@@ -105,7 +106,7 @@ def with_check(fit: Fit, analysis: Analysis, means: Floats | None = None) -> Fit
     """`fit` with the correlation check or, where that does not apply, the piecewise test."""
     model, data = analysis.model, analysis.data
     if not has_plain_times(data) or model.spec.limited:
-        test = piecewise_check(fit._fitted)
+        test = piecewise_check(point_estimate(fit))
         return fit if test is None else replace(fit, p_value=test.p_value)
     check = correlation_check(model, data, model.standard(fit.params), means, analysis.seed)
     return fit if check is None else replace(fit, correlation=check[0], p_value=check[1])
@@ -170,18 +171,18 @@ def _fit(
     ):
         covariance = None
     errors = [] if covariance is None else np.sqrt(np.diag(covariance)).tolist()
-    fitted = analysis.fitted(dict(params))
+    estimate = analysis.at(dict(params))
     return Fit(
         family=str(spec),
         method=method,
-        params=fitted.reported(),
+        params=estimate.reported(),
         free=model.free,
         law=spec.law(params),
         sample=analysis.sample,
         standard_errors=dict(zip(model.free, errors, strict=False)),
         covariance=covariance,
         log_likelihood=log_likelihood(model, analysis.data, params),
-        _fitted=fitted,
+        _estimate=estimate,
         _stresses=analysis.stresses,
         **more,
     )

@@ -8,15 +8,15 @@ import numpy as np
 
 from nextfail.data import LifeData, Sample
 from nextfail.errors import FitError, InputError, NextfailError
+from nextfail.fitting.average import ModelAverage
+from nextfail.fitting.context import FitContext
 from nextfail.model.stress_design import StressDesign
 from nextfail.notes import Note
-from nextfail.service.average import ModelAverage
-from nextfail.service.setting import Setting
 
 _MOST_MODES = 50
 
 
-def modes_kept(data: LifeData, setting: Setting) -> tuple[list[str], tuple[str, ...]]:
+def modes_kept(data: LifeData, context: FitContext) -> tuple[list[str], tuple[str, ...]]:
     """The modes that are not cured, by their number of failures; and what a reader must know."""
     assert data.modes is not None
     failed = data.upper < np.inf
@@ -27,7 +27,7 @@ def modes_kept(data: LifeData, setting: Setting) -> tuple[list[str], tuple[str, 
             f"The data name {len(names):,} failure modes, and the limit is {_MOST_MODES}; "
             "merge the rare ones."
         )
-    asked = setting.without or ()
+    asked = context.without or ()
     asked = map(str, asked) if isinstance(asked, list | tuple | set | frozenset) else [str(asked)]
     by_case = {name.casefold(): name for name in names}
     cured = [name if name in names else by_case.get(name.casefold(), name) for name in asked]
@@ -58,12 +58,12 @@ def modes_kept(data: LifeData, setting: Setting) -> tuple[list[str], tuple[str, 
 
 
 def models_of_mode(
-    name: str, family: object, sample: Sample, setting: Setting, stresses: StressDesign | None
+    name: str, family: object, sample: Sample, context: FitContext, stresses: StressDesign | None
 ) -> ModelAverage:
     """The models of one mode. One whose failures cannot show a shape gets a constant hazard."""
 
     def fitted(spec: object) -> ModelAverage:
-        models = ModelAverage.of(spec, sample, setting, stresses, from_new=True)
+        models = ModelAverage.of(spec, sample, context, stresses, from_new=True)
         models.posteriors  # noqa: B018 - computed here, where a failure can name the mode
         return models
 
