@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from contextlib import AbstractContextManager, contextmanager, suppress
 from pathlib import Path
 
-from nextfail.errors import InputError
+from nextfail.errors import FileError
 
 _SQLITE_SIGNATURE = b"SQLite format 3\0"
 _MOST_LINKS = 40
@@ -22,7 +22,7 @@ def write_file(path: str | os.PathLike[str], content: bytes) -> None:
         with replacing(path) as draft:
             draft.write_bytes(content)
     except OSError as error:
-        raise InputError(
+        raise FileError(
             f"Cannot write {os.fspath(path)} ({error.strerror}); choose another place."
         ) from None  # the cause would repeat the path, which may be a URL with a password
 
@@ -69,7 +69,7 @@ def refuse_database(path: str | os.PathLike[str]) -> None:
         return
     with suppress(OSError), open(path, "rb") as file:
         if file.read(len(_SQLITE_SIGNATURE)) == _SQLITE_SIGNATURE:
-            raise InputError(
+            raise FileError(
                 f"Writing {os.fspath(path)} would overwrite a database; choose another name."
             )
 

@@ -3,7 +3,9 @@
 The callback belongs to the running context, so that no function in between has to pass it on.
 """
 
+import signal
 import time
+import traceback
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
@@ -75,19 +77,39 @@ def tick() -> None:
         watch.call()
 
 
-def steps(items: Iterable[_Item], total: int | None = None) -> Iterator[_Item]:
-    """The items, with a report as each is finished. Only the outermost loop counts; others tick."""
+def counter(total: int) -> Callable[[int], None]:
+    """A function that reports how many of `total` are done. Only the first counts; others tick."""
     watch = _WATCH.get()
     if watch is None or watch.counting:
-        for item in items:
-            yield item
-            tick()
-        return
+        return lambda done: tick()
+    watch.counting, watch.total = True, total
+
+    def report(done: int) -> None:
+        watch.done = done
+        watch.call()
+
+    return report
+
+
+def steps(items: Iterable[_Item], total: int | None = None) -> Iterator[_Item]:
+    """The items, with a report as each is finished. Only the outermost loop counts; others tick."""
     if total is None:
         items = list(items)
         total = len(items)
-    watch.counting, watch.total = True, total
-    for watch.done, item in enumerate(items):
+    report = counter(total)
+    for done, item in enumerate(items, 1):
         yield item
-        watch.done += 1
-        watch.call()
+        report(done)
+
+
+def reraise_interruption(error: BaseException) -> None:
+    """Raise `error` again if it is the caller's way of stopping, and no fault of the code it ended.
+
+    That is a timeout, a lack of memory, or whatever a signal handler raised. A handler of every
+    exception calls this before it blames a plugin or a store.
+    """
+    handlers = [getattr(signal.getsignal(each), "__code__", None) for each in signal.Signals]
+    signalled = any(frame.f_code in handlers for frame, _ in traceback.walk_tb(error.__traceback__))
+    timed_out = isinstance(error, TimeoutError) and error.errno is None  # not the file system's
+    if signalled or timed_out or isinstance(error, MemoryError):
+        raise error

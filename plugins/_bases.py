@@ -33,7 +33,7 @@ class BuiltIn(Family):
         return LIGHT_TAILS
 
 
-class HazardLaw(BuiltIn):
+class HazardFamily(BuiltIn):
     """A distribution given by its cumulative hazard H = -logsf, and the inverse of that."""
 
     def _log_cumulative_hazard(self, z: Floats) -> Floats:
@@ -65,7 +65,7 @@ class HazardLaw(BuiltIn):
         return self.ilogsf(np.log(q))
 
 
-class LogLaw(BuiltIn):
+class LogFamily(BuiltIn):
     """The distribution of Z = exp(spread · W), where W follows `_base` on the whole line."""
 
     _base: ClassVar[Family]

@@ -18,7 +18,7 @@ TERMS = 14
 Factors = tuple[Floats, Floats, Floats]
 
 
-def record_table(law: Family, ranks: Ints, factors: Callable[[Floats], Factors]) -> MomentTable:
+def record_table(dist: Family, ranks: Ints, factors: Callable[[Floats], Factors]) -> MomentTable:
     """The table whose α, a and b are `factors(ranks)`, with Σ_ij = a_i b_j for i ≤ j."""
     ranks = checked_ranks(ranks)
     with np.errstate(all="ignore"):
@@ -26,7 +26,7 @@ def record_table(law: Family, ranks: Ints, factors: Callable[[Floats], Factors])
         variance = a * b
     if not np.all(np.isfinite(variance) & (variance > 1e-300)):
         raise MomentError(
-            f"The moments of {law} up to rank {ranks[-1]} are beyond the range of floating point; "
+            f"The moments of {dist} up to rank {ranks[-1]} are beyond the range of floating point; "
             "use a larger shape or lower ranks."
         )
     cov = np.empty((len(ranks), len(ranks)))
@@ -34,7 +34,7 @@ def record_table(law: Family, ranks: Ints, factors: Callable[[Floats], Factors])
         cov[i, i:] = cov[i:, i] = a[i] * b[i:]
     digits_lost = (1 + np.abs(np.log(np.abs(mean)))) * (1 + np.abs(mean) / np.sqrt(variance))
     error = 1e-15 * max(10.0, float(digits_lost.max()))
-    return MomentTable(None, ranks, mean, cov, error, "closed form", str(law))
+    return MomentTable(None, ranks, mean, cov, error, "closed form", str(dist))
 
 
 def log_gamma_factors(ranks: Floats) -> Factors:

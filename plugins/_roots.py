@@ -7,6 +7,7 @@ import numpy as np
 
 from nextfail.arrays import Floats
 from nextfail.plugins._arithmetic import subset
+from nextfail.progress import tick
 
 MAX_STEPS = 120
 # Halley's method triples the digits, so nothing is left after a step this small.
@@ -29,6 +30,7 @@ def solve_positive(
     """
     roots, z, active = start.copy(), start, np.arange(len(start))
     for _ in range(MAX_STEPS):
+        tick()
         residual, step = equation(z, *arguments)
         low, high = np.where(residual < 0, z, low), np.where(residual > 0, z, high)
         stepped = z * np.exp(step)

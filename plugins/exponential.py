@@ -3,10 +3,10 @@
 import numpy as np
 
 from nextfail.arrays import Floats, Ints
-from nextfail.errors import InputError
+from nextfail.errors import MissingOptionError
 from nextfail.orderstats import MomentTable
 from nextfail.plugins._arithmetic import formula
-from nextfail.plugins._bases import HazardLaw
+from nextfail.plugins._bases import HazardFamily
 from nextfail.plugins._ranks import checked_ranks
 from nextfail.registry import Attraction
 
@@ -14,7 +14,7 @@ from nextfail.registry import Attraction
 SUMMED_TERMS = 10_000
 
 
-class Exponential(HazardLaw):
+class Exponential(HazardFamily):
     """Exponential: a constant failure rate."""
 
     name = "exponential"
@@ -38,7 +38,9 @@ class Exponential(HazardLaw):
     def moments(self, n: int | None, ranks: Ints) -> MomentTable:
         """Rényi's representation: α_i = Σ 1/k and Σ_ij = Σ 1/k², over n - i < k ≤ n, for i ≤ j."""
         if n is None:
-            raise InputError("The moments of the exponential depend on the sample size; give n.")
+            raise MissingOptionError(
+                "The moments of the exponential depend on the sample size; give `n`."
+            )
         ranks = checked_ranks(ranks, n)
         mean, variance = _harmonic_sums(n - ranks, int(n))
         cov = np.minimum.outer(variance, variance)

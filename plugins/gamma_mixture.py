@@ -8,7 +8,7 @@ import numpy as np
 from nextfail.arrays import Floats
 from nextfail.plugins import _incomplete_gamma as gamma
 from nextfail.plugins._arithmetic import LOG_HALF, LOG_TINY, formula, patch
-from nextfail.plugins._bases import HazardLaw
+from nextfail.plugins._bases import HazardFamily
 from nextfail.plugins._roots import solve_positive
 from nextfail.registry import Attraction, Shape
 
@@ -17,7 +17,7 @@ _SCALE = Shape(plausible=(1e-4, 100), in_time_units=True)
 SMALLEST = float(np.finfo(np.float64).smallest_normal)
 
 
-class GammaMixture(HazardLaw):
+class GammaMixture(HazardFamily):
     """A mixture of two gammas: a weak and a strong part of one population."""
 
     name = "gamma-mixture"

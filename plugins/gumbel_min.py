@@ -4,11 +4,11 @@ import numpy as np
 
 from nextfail.arrays import Floats
 from nextfail.plugins._arithmetic import REAL_LINE, formula, mend_logpdf
-from nextfail.plugins._bases import HazardLaw
+from nextfail.plugins._bases import HazardFamily
 from nextfail.registry import Attraction
 
 
-class GumbelMin(HazardLaw):
+class GumbelMin(HazardFamily):
     """Smallest extreme value: the weakest link, and the log of a Weibull."""
 
     name = "gumbel-min"

@@ -8,12 +8,12 @@ from nextfail.arrays import Floats, Ints
 from nextfail.errors import MomentError
 from nextfail.orderstats import MomentTable
 from nextfail.plugins._arithmetic import formula, log_positive, mend_logpdf
-from nextfail.plugins._bases import HazardLaw
+from nextfail.plugins._bases import HazardFamily
 from nextfail.plugins._records import Factors, power_gamma_factors, record_table
 from nextfail.registry import Attraction, Shape
 
 
-class L1(HazardLaw):
+class L1(HazardFamily):
     """Limit law of the first failures of a very large sample with a power-law lower tail."""
 
     name = "l1"

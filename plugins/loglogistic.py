@@ -3,12 +3,12 @@
 import numpy as np
 
 from nextfail.arrays import Floats
-from nextfail.plugins._bases import LogLaw
+from nextfail.plugins._bases import LogFamily
 from nextfail.plugins.logistic import Logistic
 from nextfail.registry import Attraction, Shape, Twin
 
 
-class Loglogistic(LogLaw):
+class Loglogistic(LogFamily):
     """Log-logistic: like the lognormal, with a heavy upper tail."""
 
     name = "loglogistic"

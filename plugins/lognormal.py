@@ -1,11 +1,11 @@
 """The lognormal distribution, F(z) = Φ(ln z / shape)."""
 
-from nextfail.plugins._bases import LogLaw
+from nextfail.plugins._bases import LogFamily
 from nextfail.plugins.normal import Normal
 from nextfail.registry import Attraction, Shape, Twin
 
 
-class Lognormal(LogLaw):
+class Lognormal(LogFamily):
     """Lognormal: fatigue and degradation; shape is the standard deviation of the logs."""
 
     name = "lognormal"

@@ -4,11 +4,11 @@ import numpy as np
 
 from nextfail.arrays import Floats
 from nextfail.plugins._arithmetic import formula, log1pexp, logexpm1, mend_logpdf
-from nextfail.plugins._bases import HazardLaw
+from nextfail.plugins._bases import HazardFamily
 from nextfail.registry import Attraction, Shape
 
 
-class ModifiedKiesExponential(HazardLaw):
+class ModifiedKiesExponential(HazardFamily):
     """Modified Kies exponential: a rising failure rate, or a bathtub for a shape below 1."""
 
     name = "mke"

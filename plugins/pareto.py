@@ -4,11 +4,11 @@ import numpy as np
 
 from nextfail.arrays import Floats
 from nextfail.plugins._arithmetic import formula
-from nextfail.plugins._bases import HazardLaw
+from nextfail.plugins._bases import HazardFamily
 from nextfail.registry import Attraction, Shape, Twin
 
 
-class Pareto(HazardLaw):
+class Pareto(HazardFamily):
     """Pareto: a power-law tail; scale is the least possible life."""
 
     name = "pareto"

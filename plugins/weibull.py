@@ -4,11 +4,11 @@ import numpy as np
 
 from nextfail.arrays import Floats
 from nextfail.plugins._arithmetic import formula, log_positive, mend_logpdf
-from nextfail.plugins._bases import HazardLaw
+from nextfail.plugins._bases import HazardFamily
 from nextfail.registry import Attraction, Shape, Twin
 
 
-class Weibull(HazardLaw):
+class Weibull(HazardFamily):
     """Weibull: early failures for a shape below 1, wear-out above."""
 
     name = "weibull"

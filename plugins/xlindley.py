@@ -9,7 +9,7 @@ from nextfail.errors import MomentError
 from nextfail.orderstats.powers import checked_powers
 from nextfail.plugins import _xlindley_moments as exact
 from nextfail.plugins._arithmetic import formula
-from nextfail.plugins._bases import HazardLaw
+from nextfail.plugins._bases import HazardFamily
 from nextfail.registry import Attraction, Shape
 
 LARGEST = np.finfo(np.float64).max
@@ -17,7 +17,7 @@ LARGEST = np.finfo(np.float64).max
 MAX_EXACT_N = 100
 
 
-class XLindley(HazardLaw):
+class XLindley(HazardFamily):
     """XLindley: close to the exponential, with a slowly rising failure rate."""
 
     name = "xlindley"

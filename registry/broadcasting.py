@@ -8,6 +8,7 @@ import numpy as np
 
 from nextfail.arrays import Floats
 from nextfail.errors import InputError
+from nextfail.progress import reraise_interruption
 from nextfail.registry.trials import trial_shapes
 
 # Far apart, either side of 1 and at 1 itself, where a formula is likeliest to branch.
@@ -43,48 +44,51 @@ class Probed:
         ]
         try:
             with np.errstate(all="ignore"):
-                laws = _trial_laws(family)
-                z = np.array([law.quantile(_PROBABILITIES.copy()) for law in laws])
+                dists = _trial_distributions(family)
+                z = np.array([dist.quantile(_PROBABILITIES.copy()) for dist in dists])
                 p = _PROBABILITIES + np.zeros(z.shape)
                 arguments = dict.fromkeys(_OF_Z, z) | {"quantile": p, "isf": p, "ilogsf": np.log(p)}
-                return len(laws) > 2 and all(
-                    _agrees(laws, name, arguments[name]) if name in arguments else _ends_agree(laws)
+                return len(dists) > 2 and all(
+                    _agrees(dists, name, arguments[name])
+                    if name in arguments
+                    else _ends_agree(dists)
                     for name in own
                 )
-        except Exception:
+        except Exception as error:
+            reraise_interruption(error)
             return False
 
 
-def _trial_laws(family: Any) -> list[Any]:
+def _trial_distributions(family: Any) -> list[Any]:
     sets = trial_shapes(family.shapes, _SIZES, 0.0)
     # Each shape also runs through the values out of step with the others.
     sets += [
         {key: sets[(k + i) % len(sets)][key] for i, key in enumerate(family.shapes)}
         for k in range(len(sets) if len(family.shapes) > 1 else 0)
     ]
-    laws = []
+    dists = []
     for shapes in sets:
         with suppress(InputError):  # shapes can be valid one by one, and not together
-            laws.append(family(**shapes))
-    return laws
+            dists.append(family(**shapes))
+    return dists
 
 
-def _stacked(laws: list[Any], shape: tuple[int, ...]) -> Any:
-    columns = {key: [law.shape_values[key] for law in laws] for key in laws[0].shapes}
-    return type(laws[0])(**{key: np.reshape(column, shape) for key, column in columns.items()})
+def _stacked(dists: list[Any], shape: tuple[int, ...]) -> Any:
+    columns = {key: [dist.shape_values[key] for dist in dists] for key in dists[0].shapes}
+    return type(dists[0])(**{key: np.reshape(column, shape) for key, column in columns.items()})
 
 
 def _same(found: Any, wanted: Floats) -> bool:
     return np.shape(found) == wanted.shape and np.allclose(found, wanted, 1e-9, 1e-15, True)
 
 
-def _agrees(laws: list[Any], name: str, values: Floats) -> bool:
+def _agrees(dists: list[Any], name: str, values: Floats) -> bool:
     """Try one function in each array layout used. `values` has one row per distribution."""
     wanted = np.array(
-        [getattr(law, name)(row.copy()) for law, row in zip(laws, values, strict=True)]
+        [getattr(dist, name)(row.copy()) for dist, row in zip(dists, values, strict=True)]
     )
-    shared = np.array([getattr(law, name)(values[0].copy()) for law in laws])
-    column, row = (getattr(_stacked(laws, shape), name) for shape in ((-1, 1), (-1,)))
+    shared = np.array([getattr(dist, name)(values[0].copy()) for dist in dists])
+    column, row = (getattr(_stacked(dists, shape), name) for shape in ((-1, 1), (-1,)))
     return (
         _same(column(values.copy()), wanted)
         and _same(column(values[0].copy()), shared)
@@ -94,7 +98,7 @@ def _agrees(laws: list[Any], name: str, values: Floats) -> bool:
     )
 
 
-def _ends_agree(laws: list[Any]) -> bool:
-    wanted = np.array([law.support() for law in laws], dtype=float).T
-    found = [end + np.zeros(len(laws)) for end in _stacked(laws, (-1,)).support()]
+def _ends_agree(dists: list[Any]) -> bool:
+    wanted = np.array([dist.support() for dist in dists], dtype=float).T
+    found = [end + np.zeros(len(dists)) for end in _stacked(dists, (-1,)).support()]
     return _same(found, wanted)

@@ -9,6 +9,7 @@ from typing import Any
 import pluggy
 
 from nextfail.errors import PluginError
+from nextfail.progress import reraise_interruption
 from nextfail.registry import hooks
 from nextfail.registry.declaration import check_declaration
 from nextfail.registry.family import Family
@@ -87,6 +88,7 @@ class Catalogue:
         except PluginError as error:
             self.problems[f"The plugin {plugin} {fault}: {error}"] = plugin
         except (Exception, SystemExit) as error:
+            reraise_interruption(error)
             sentence = f"The plugin {plugin} {fault} ({describe(error)}); repair or uninstall it."
             self.problems[sentence] = plugin
 

@@ -37,16 +37,16 @@ class Fallbacks:
     Only the functions named in `given` are called, so no default can recurse into another.
     """
 
-    def __init__(self, law: Any, given: frozenset[str]) -> None:
-        self.law = law
+    def __init__(self, dist: Any, given: frozenset[str]) -> None:
+        self.dist = dist
         self.given = given
-        self.shape = np.broadcast_shapes(*map(np.shape, law.shape_values.values()))
+        self.shape = np.broadcast_shapes(*map(np.shape, dist.shape_values.values()))
         self._size = math.prod(self.shape)
         self._many = self._size >= _MANY
         self._fitted_singly = 0
 
     def quantile(self, p: Floats) -> Floats:
-        z: Floats = self.law.quantile(p)
+        z: Floats = self.dist.quantile(p)
         return z
 
     def _index(self, where: Mask) -> Ints:
@@ -55,15 +55,15 @@ class Fallbacks:
 
     @Once
     def _flat_shapes(self) -> dict[str, Floats]:
-        values = self.law.shape_values.items()
+        values = self.dist.shape_values.items()
         return {key: np.broadcast_to(value, self.shape).ravel() for key, value in values}
 
     def _take(self, index: Ints) -> Self:
         """The defaults of the distributions `index` alone, so that rare work skips the others."""
         if not self.shape:
             return self
-        law = type(self.law)(**{key: value[index] for key, value in self._flat_shapes.items()})
-        part = type(self)(law, self.given)
+        dist = type(self.dist)(**{key: value[index] for key, value in self._flat_shapes.items()})
+        part = type(self)(dist, self.given)
         part._many = self._many
         vars(part)["ends"] = tuple(end.ravel()[index] for end in self.ends)
         return part
@@ -79,7 +79,7 @@ class Fallbacks:
     def ends(self) -> tuple[Floats, Floats]:
         """The support, with one value per distribution."""
         if "support" in self.given:
-            low, high = self.law.support()
+            low, high = self.dist.support()
             return low + np.zeros(self.shape), high + np.zeros(self.shape)
         return self._find_ends()
 
@@ -109,7 +109,7 @@ class Fallbacks:
         """The least cdf value that is trusted: a plugin may well have written 1 - exp(-z)."""
         if "logcdf" in self.given:
             return np.full(self.shape, UNDERFLOWING)
-        back = self.law.cdf(np.atleast_1d(self._quantile_at(1e-20))).reshape(self.shape)
+        back = self.dist.cdf(np.atleast_1d(self._quantile_at(1e-20))).reshape(self.shape)
         return np.where(np.abs(back * 1e20 - 1) < 1e-6, UNDERFLOWING, NOISY)
 
     @Once
@@ -197,10 +197,10 @@ class Fallbacks:
         z = np.where(hazard == 0, low, np.where(hazard == np.inf, high, np.nan))
         open_ = np.asarray((hazard > 0) & (hazard < np.inf))
         if open_.any():
-            laws, target = self._index(open_), hazard[open_]
+            dists, target = self._index(open_), hazard[open_]
 
             def residuals(index: Ints) -> Function:
-                part, wanted = self._take(laws[index]), target[index]
+                part, wanted = self._take(dists[index]), target[index]
                 return lambda z: np.log(part._hazard(z) / wanted)
 
             z[open_] = solve_rising(
@@ -212,7 +212,7 @@ class Fallbacks:
         """A plugin's function, trusted only inside the support."""
         low, high = self.ends
         z = np.asarray(z, dtype=float)
-        value = getattr(self.law, name)(z)
+        value = getattr(self.dist, name)(z)
         lost = np.isnan(value)
         if lost.any():  # inf/inf and its kin, far out in a tail
             value = np.where(lost & ~np.isnan(z), np.where(z < self._centre, below, above), value)
@@ -273,7 +273,7 @@ class Fallbacks:
         if self.given & {"logcdf", "sf", "logsf"}:
             logcdf, logsf = self._raw_logs(z)
             return logcdf - logsf
-        cdf = self.law.cdf(z)
+        cdf = self.dist.cdf(z)
         logit: Floats = np.log(cdf / (1 - cdf))
         return logit
 
@@ -307,7 +307,7 @@ class Fallbacks:
 
     def _log_of_pdf(self, z: Floats) -> Floats:
         """ln of the plugin's density, or of the numerical one in a tail where that underflows."""
-        value = np.array(np.log(self.law.pdf(z)))
+        value = np.array(np.log(self.dist.pdf(z)))
         lost = ~(value > np.log(UNDERFLOWING)) & (self.ends[0] <= z) & (z <= self.ends[1])
         if lost.any():
             lost = np.asarray(lost & (np.minimum(*self._raw_logs(z)) < np.log(NOISY)))
@@ -325,12 +325,12 @@ class Fallbacks:
 
     def pdf(self, z: Floats) -> Floats:
         if "logpdf" in self.given:
-            return np.exp(self._confined(self.law.logpdf, z))
+            return np.exp(self._confined(self.dist.logpdf, z))
         return np.exp(self.logpdf(z))
 
     def isf(self, q: Floats) -> Floats:
         logq = np.log(np.asarray(q, dtype=float))
-        return self.law.ilogsf(logq) if "ilogsf" in self.given else self.ilogsf(logq)
+        return self.dist.ilogsf(logq) if "ilogsf" in self.given else self.ilogsf(logq)
 
     def ilogsf(self, logq: Floats) -> Floats:
         logq = np.asarray(np.minimum(logq, np.zeros(self.shape)))
@@ -339,7 +339,7 @@ class Fallbacks:
         floor, reached = NOISY, np.log1p(-p)
         if "isf" in self.given:
             floor, reached = UNDERFLOWING, np.maximum(logq, np.log(UNDERFLOWING))
-            z = np.where(logq < -1, self.law.isf(np.exp(np.where(logq > -np.inf, reached, -1))), z)
+            z = np.where(logq < -1, self.dist.isf(np.exp(np.where(logq > -np.inf, reached, -1))), z)
         far = np.asarray((logq < np.log(floor)) & np.isfinite(logq))
         if far.any():
             z[far] = self._far_value(logq, far, reached, z)
@@ -395,9 +395,9 @@ class Fallbacks:
         """The upper-tail quantile, with no help from the fitted tail."""
         z: Floats
         if "ilogsf" in self.given:
-            z = self.law.ilogsf(np.log(q))
+            z = self.dist.ilogsf(np.log(q))
         elif self.given & {"sf", "logsf"}:
             z = self._solve(-np.log(q))
         else:
-            z = self.law.isf(q) if "isf" in self.given else self.quantile(1 - q)
+            z = self.dist.isf(q) if "isf" in self.given else self.quantile(1 - q)
         return z

@@ -8,7 +8,7 @@ from typing import Any, ClassVar, cast
 import numpy as np
 
 from nextfail.arrays import Floats, Ints
-from nextfail.errors import InputError, PluginError
+from nextfail.errors import BadValueError, PluginError
 from nextfail.orderstats import MomentTable, quadrature_moments
 from nextfail.orderstats.powers import checked_powers, power_moment
 from nextfail.registry.broadcasting import Probed
@@ -84,11 +84,13 @@ class Family:
     def __init__(self, **shapes: Any) -> None:
         if shapes.keys() != self.shapes.keys():
             wanted = ", ".join(self.shapes) or "no shape"
-            raise InputError(f"{self.name} takes {wanted}, but got {', '.join(shapes) or 'none'}.")
+            raise BadValueError(
+                f"{self.name} takes {wanted}, but got {', '.join(shapes) or 'none'}."
+            )
         for key, value in shapes.items():
             domain = self.shapes[key]
             if not np.logical_and(domain.low < value, value < domain.high).all():
-                raise InputError(
+                raise BadValueError(
                     f"{key} of {self.name} is {value}; "
                     f"give a value strictly between {domain.low:g} and {domain.high:g}."
                 )

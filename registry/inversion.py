@@ -49,15 +49,15 @@ class Inversion(Fallbacks):
     @Once
     def _traits(self) -> _Traits:
         """Learned once a family: at extreme shapes, rounding would pass for an end."""
-        known = _TRAITS.setdefault(type(self.law), {})
+        known = _TRAITS.setdefault(type(self.dist), {})
         if self.given not in known:
-            known[self.given] = _learn(type(self.law), self.given)
+            known[self.given] = _learn(type(self.dist), self.given)
         return known[self.given]
 
     def examine(self) -> _Traits | None:
         """The traits of this one distribution; None if its cdf does not rise from 0 to 1."""
         if "support" not in self.given:
-            low, high, unsound = find_support(self.law.cdf, self.shape)
+            low, high, unsound = find_support(self.dist.cdf, self.shape)
             if unsound:
                 return None
             vars(self)["ends"] = low, high
@@ -70,10 +70,10 @@ class Inversion(Fallbacks):
         low, high = (np.full(self.shape, end) for end in self._traits[:2])
         for end, wanted in ((low, 0), (high, 1)):
             if np.isfinite(end).all():  # an end that the trials agreed on may yet move
-                value = np.reshape(self.law.cdf(np.atleast_1d(end)), end.shape)
+                value = np.reshape(self.dist.cdf(np.atleast_1d(end)), end.shape)
                 end[(np.abs(value - wanted) > 1e-9) & (value > 0) & (value < 1)] = np.nan
         if np.isnan(low).any() or np.isnan(high).any():
-            found = find_support(self.law.cdf, self.shape)
+            found = find_support(self.dist.cdf, self.shape)
             return np.where(np.isnan(low), found[0], low), np.where(np.isnan(high), found[1], high)
         return low, high
 
@@ -142,7 +142,7 @@ class Inversion(Fallbacks):
 
     def quantile(self, p: Floats) -> Floats:
         logq = np.log1p(-np.asarray(p, dtype=float))
-        return self.law.ilogsf(logq) if "ilogsf" in self.given else self._invert(-logq)
+        return self.dist.ilogsf(logq) if "ilogsf" in self.given else self._invert(-logq)
 
     def ilogsf(self, logq: Floats) -> Floats:
         if "isf" in self.given:
@@ -218,6 +218,6 @@ def _learn(family: Any, given: frozenset[str]) -> _Traits:
     return _Traits(low, high, any(cancels))
 
 
-def defaults_of(law: Any, given: frozenset[str]) -> Fallbacks:
+def defaults_of(dist: Any, given: frozenset[str]) -> Fallbacks:
     """The numerical defaults that suit the functions `given`."""
-    return (Fallbacks if "quantile" in given else Inversion)(law, given)
+    return (Fallbacks if "quantile" in given else Inversion)(dist, given)

@@ -8,6 +8,7 @@ from typing import Any, cast
 import numpy as np
 
 from nextfail.arrays import Floats
+from nextfail.progress import tick
 from nextfail.registry.family import Family, overrides
 
 
@@ -53,9 +54,10 @@ def _looped(name: str) -> Callable[[_Looping, Floats], Floats]:
         values, index = np.broadcast_arrays(values, self._index)
         order = np.argsort(index, axis=None, kind="stable")
         rows = values.ravel()[order].reshape(len(self._each), -1)
-        for law, row in zip(self._each, rows, strict=True):
+        for dist, row in zip(self._each, rows, strict=True):
+            tick()
             try:
-                row[:] = getattr(law, name)(row) if law else np.nan
+                row[:] = getattr(dist, name)(row) if dist else np.nan
             except ArithmeticError:
                 row[:] = np.nan
         result = np.empty(values.size)
@@ -66,5 +68,5 @@ def _looped(name: str) -> Callable[[_Looping, Floats], Floats]:
 
 
 def _support(self: _Looping) -> Any:
-    ends = [law.support() if law else (-np.inf, np.inf) for law in self._each]
+    ends = [dist.support() if dist else (-np.inf, np.inf) for dist in self._each]
     return tuple(np.reshape(np.transpose(ends), (2, *self._index.shape)))

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 
-from nextfail.errors import InputError
+from nextfail.errors import BadValueError, UnsupportedError
 from nextfail.registry.declaration import FRACTION
 from nextfail.registry.family import Family, format_spec
 
@@ -40,23 +40,27 @@ class ModelSpec:
         """The shapes to estimate."""
         return tuple(key for key in self.family.shapes if key not in self.given)
 
-    def law(self, params: Mapping[str, float] | None = None) -> Family:
-        """The standard law at the given shapes, with any free ones taken from `params`."""
+    def distribution(self, params: Mapping[str, float] | None = None) -> Family:
+        """The standard distribution at the given shapes, with any free ones taken from `params`."""
         values = {**(params or {}), **self.given}
         missing = [key for key in self.family.shapes if key not in values]
         if missing:
             example = format_spec(self.family.name, dict.fromkeys(missing, "VALUE"))
-            raise InputError(
-                f"This needs a value for every shape of {self.family.name}; write {example}."
+            raise BadValueError(
+                f"This needs a value for every shape of {self.family.name}; write {example}.",
+                option="family",
             )
         return self.family(**{key: values[key] for key in self.family.shapes})
+
+    law = distribution
 
     def plain(self, purpose: str) -> "ModelSpec":
         """The model, if it has no prior and no fraction, which `purpose` has no use for."""
         if self.priors or self.limited:
-            raise InputError(
+            raise UnsupportedError(
                 f"{purpose} cannot use a prior or a fraction, and {self} has one; "
-                "give each parameter one value, or leave it out."
+                "give each parameter one value, or leave it out.",
+                option="family",
             )
         return self
 

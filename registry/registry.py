@@ -6,8 +6,8 @@ import weakref
 from dataclasses import replace
 from typing import Any, TypeVar
 
-from nextfail.errors import InputError, PluginError
-from nextfail.registry import scipy_laws
+from nextfail.errors import BadValueError, PluginError, UnsupportedError
+from nextfail.registry import scipy_families
 from nextfail.registry.declaration import AUTO, check_declaration
 from nextfail.registry.discovery import Catalogue
 from nextfail.registry.family import Family
@@ -65,7 +65,11 @@ class Registry:
             return found
         guess = closest(name, self.relationships)
         remedy = f"did you mean {guess}?" if guess else f"use {', '.join(self.relationships)}."
-        raise InputError(f"There is no relationship {quote(spec)}; {remedy}")
+        raise BadValueError(
+            f"There is no relationship {quote(spec)}; {remedy}",
+            option="stress",
+            choices=self.relationships,
+        )
 
     @property
     def problems(self) -> tuple[str, ...]:
@@ -97,9 +101,10 @@ class Registry:
             return replace(spec, given=given, twin=spec.twin or self._twin(family))
         if isinstance(spec, str):
             if len(split_average(spec)) > 1:
-                raise InputError(
+                raise UnsupportedError(
                     f"{quote(spec)} is an average over families, and this needs a single one; "
-                    "name one, such as weibull."
+                    "name one, such as weibull.",
+                    option="family",
                 )
             name, settings = split_spec(spec)
             family = self._find(name)
@@ -107,8 +112,8 @@ class Registry:
         else:
             family, values = _from_object(spec)
             model = ModelSpec(family, check_values(family, {**family.fixed, **values}))
-        if issubclass(family, scipy_laws.SciPyFamily):
-            scipy_laws.check_shapes(family, model.given)
+        if issubclass(family, scipy_families.SciPyFamily):
+            scipy_families.check_shapes(family, model.given)
         return replace(model, twin=self._twin(family))
 
     def _complete(self) -> Catalogue:
@@ -129,15 +134,18 @@ class Registry:
     def _find(self, typed: str) -> type[Family]:
         name = typed.lower()
         if name == AUTO:
-            raise InputError(
+            raise UnsupportedError(
                 f"{AUTO} is an average over families, and this needs a single one; "
-                "name one, such as weibull."
+                "name one, such as weibull.",
+                option="family",
             )
-        if name.startswith(scipy_laws.PREFIX):
-            return scipy_laws.named(name.removeprefix(scipy_laws.PREFIX).removeprefix("stats."))
+        if name.startswith(scipy_families.PREFIX):
+            return scipy_families.named(
+                name.removeprefix(scipy_families.PREFIX).removeprefix("stats.")
+            )
         family = self._get(name)
         if family is None:
-            raise InputError(self._unknown(typed))
+            raise BadValueError(self._unknown(typed), option="family", choices=self.families)
         return family
 
     def _unknown(self, typed: str) -> str:
@@ -188,16 +196,17 @@ def _from_object(spec: object) -> tuple[type[Family], dict[str, Any]]:
         return _checked(type(spec)), spec.shape_values
     if isinstance(spec, type) and issubclass(spec, Family):
         return _checked(spec), {}
-    if (adapted := scipy_laws.adapt(spec)) is not None:
+    if (adapted := scipy_families.adapt(spec)) is not None:
         return adapted
-    raise InputError(
+    raise BadValueError(
         f"An object of type {type(spec).__name__} is not a family; give a name such as 'weibull', "
-        "a nextfail.Family or a continuous SciPy distribution."
+        "a nextfail.Family or a continuous SciPy distribution.",
+        option="family",
     )
 
 
 def _checked(family: type[Family]) -> type[Family]:
-    return family if issubclass(family, scipy_laws.SciPyFamily) else check_declaration(family)
+    return family if issubclass(family, scipy_families.SciPyFamily) else check_declaration(family)
 
 
 _REGISTRIES: "weakref.WeakSet[Registry]" = weakref.WeakSet()

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from nextfail.arrays import Floats, Ints
+from nextfail.progress import tick
 
 Function = Callable[[Floats], Floats]
 
@@ -96,6 +97,7 @@ def solve_rising(
     last_z = last_t = last_value = np.full(len(low), np.nan)
     going = np.ones(len(low), dtype=bool)
     for step in range(_HASTY_STEPS if hasty else _SECANT_STEPS + 2 * 65):
+        tick()
         value = residual(z)
         short, size = value < 0, np.abs(value)
         below, above = np.where(short, z, below), np.where(short, above, z)

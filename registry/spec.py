@@ -5,7 +5,7 @@ import math
 import re
 from collections.abc import Iterable, Mapping
 
-from nextfail.errors import InputError
+from nextfail.errors import BadValueError, ConflictError
 from nextfail.registry.declaration import FRACTION, domain
 from nextfail.registry.family import Family
 from nextfail.registry.model_spec import ModelSpec
@@ -18,9 +18,10 @@ def split_spec(spec: str) -> tuple[str, str]:
     name, _, settings = spec.partition(":")
     name = name.strip()
     if not name or "=" in name or "," in name:
-        raise InputError(
+        raise BadValueError(
             f"Cannot read the family {quote(spec)}; write a name and then any fixed values after "
-            "a colon, as in weibull:shape=2,scale=100."
+            "a colon, as in weibull:shape=2,scale=100.",
+            option="family",
         )
     return name, settings
 
@@ -38,14 +39,17 @@ def parse_settings(family: type[Family], text: str) -> ModelSpec:
     for item in text.split(",") if text.strip() else ():
         typed, equals, value = (part.strip() for part in item.partition("="))
         if not (typed and equals and value):
-            raise InputError(
+            raise BadValueError(
                 f"Cannot read {quote(item)} in the settings of {family.name}; write NAME=NUMBER, "
                 "NAME=LOW..HIGH or NAME=free, with commas between settings and a point for "
-                "decimals."
+                "decimals.",
+                option="family",
             )
         key = _parameter(family, typed)
         if key in seen:
-            raise InputError(f"{key} of {family.name} is given twice; keep one of them.")
+            raise ConflictError(
+                f"{key} of {family.name} is given twice; keep one of them.", option="family"
+            )
         seen.add(key)
         if value.lower() == FREE:
             given.pop(key, None)
@@ -58,25 +62,33 @@ def parse_settings(family: type[Family], text: str) -> ModelSpec:
             given[key] = _number(family, key, value)
     limited = FRACTION in seen and FRACTION not in family.shapes
     if limited and family.limit_law:
-        raise InputError(f"The limit law {family.name} counts no units; leave fraction out.")
+        raise ConflictError(
+            f"The limit law {family.name} counts no units; leave fraction out.", option="family"
+        )
     return ModelSpec(family, given, priors=priors, limited=limited)
 
 
-def parse_range(text: str, name: str, least: float, greatest: float) -> tuple[float, float]:
+def parse_range(
+    text: str, name: str, least: float, greatest: float, option: str = "family"
+) -> tuple[float, float]:
     """The two ends of the prior "low..high" on `name`, strictly inside its domain."""
     first, _, second = text.partition("..")
     low, high = _float(first), _float(second)
     if not (math.isfinite(low) and math.isfinite(high)) or second.startswith("."):
-        raise InputError(
-            f"Cannot read the range {quote(text)} of {name}; write two numbers, such as 0.5..2."
+        raise BadValueError(
+            f"Cannot read the range {quote(text)} of {name}; write two numbers, such as 0.5..2.",
+            option=option,
         )
     if low >= high:
         remedy = "write the lower end first" if low > high else f"write {low:g} alone to fix it"
-        raise InputError(f"The range of {name} runs from {low:g} to {high:g}; {remedy}.")
+        raise BadValueError(
+            f"The range of {name} runs from {low:g} to {high:g}; {remedy}.", option=option
+        )
     if not least < low < high < greatest:
-        raise InputError(
+        raise BadValueError(
             f"The range {low:g}..{high:g} leaves the domain of {name}; "
-            f"give ends {_within(least, greatest)}."
+            f"give ends {_within(least, greatest)}.",
+            option=option,
         )
     return low, high
 
@@ -110,20 +122,22 @@ def _parameter(family: type[Family], typed: str) -> str:
             return candidate
     guess = "loc" if typed.lower() == "location" else closest(typed, keys)
     remedy = f"did you mean {guess}?" if guess else f"use {', '.join(keys[:-1])} or {keys[-1]}."
-    raise InputError(f"{family.name} has no parameter {quote(typed)}; {remedy}")
+    raise BadValueError(f"{family.name} has no parameter {quote(typed)}; {remedy}", option="family")
 
 
 def _number(family: type[Family], key: str, value: object) -> float:
     number = _float(value)
     if not math.isfinite(number):
-        raise InputError(
+        raise BadValueError(
             f"{key} of {family.name} is {quote(str(value))}; give one finite number, "
-            f"or {FREE} to estimate it."
+            f"or {FREE} to estimate it.",
+            option="family",
         )
     low, high = domain(family, key)
     if not low < number < high:
-        raise InputError(
-            f"{key} of {family.name} is {number:g}; give a value {_within(low, high)}."
+        raise BadValueError(
+            f"{key} of {family.name} is {number:g}; give a value {_within(low, high)}.",
+            option="family",
         )
     return number
 

@@ -16,7 +16,7 @@ from nextfail.arrays import Floats, Ints, Mask
 
 _DEGREE = 14
 _NEWTON_STEPS = 5
-_PER_LAW = ("origin", "turn", "first", "last", "rate", "power", "valid")
+_PER_DISTRIBUTION = ("origin", "turn", "first", "last", "rate", "power", "valid")
 
 
 @dataclass(frozen=True)
@@ -141,7 +141,7 @@ class Tail:
         if not self.valid.ndim:
             return self
         fields: dict[str, Any] = {
-            key: np.ravel(v)[index] for key, v in vars(self).items() if key in _PER_LAW
+            key: np.ravel(v)[index] for key, v in vars(self).items() if key in _PER_DISTRIBUTION
         }
         return replace(self, series=self.series.reshape(len(self.series), -1)[:, index], **fields)
 

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 from itertools import takewhile
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from nextfail.errors import InputError, StoreError
+from nextfail.errors import BadValueError, StoreError
 from nextfail.redaction import redact
 
 if TYPE_CHECKING:
@@ -54,7 +54,7 @@ class Address:
                 return cls(location.url, invited=True, engine=location)
             if isinstance(location, sqlalchemy.URL):
                 return cls(location)
-        raise InputError(
+        raise BadValueError(
             f"A store cannot be of type {type(location).__name__}; "
             "give a path, a SQLAlchemy URL or an Engine."
         )

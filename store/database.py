@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from nextfail import migrations
 from nextfail.errors import StoreError
+from nextfail.progress import reraise_interruption
 from nextfail.redaction import redact
 from nextfail.store import schema, sqlite
 from nextfail.store.address import Address
@@ -182,6 +183,7 @@ class Database:
             yield
         except _driver_errors() as wrapped:
             error = getattr(wrapped, "orig", None) or wrapped
+            reraise_interruption(error)
             text = redact(str(error), self.address.secrets())
             cause = text.strip().partition("\n")[0].rstrip(".")
             remedy = self._remedy(error) or "check its path or URL, or name another store"

@@ -38,17 +38,17 @@ class Entry:
     design: PivotDesign | None = None
 
     @property
-    def law(self) -> str:
+    def distribution(self) -> str:
         """The distribution as users type it."""
         return spec(self.family, self.shapes)
 
     def __str__(self) -> str:
-        return table_name(self.kind, self.law, self.n)
+        return table_name(self.kind, self.distribution, self.n)
 
 
-def table_name(kind: str, law: str, n: int | None) -> str:
+def table_name(kind: str, dist: str, n: int | None) -> str:
     """Such as "pivot table of normal for n = 10"."""
-    return f"{'pivot ' * (kind == 'pivots')}table of {law}{f' for n = {n}' if n else ''}"
+    return f"{'pivot ' * (kind == 'pivots')}table of {dist}{f' for n = {n}' if n else ''}"
 
 
 def list_entries(connection: Connection) -> list[Entry]:

@@ -4,7 +4,7 @@ import os
 from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 
-from nextfail.errors import InputError, StoreError
+from nextfail.errors import FileError, StoreError
 from nextfail.files import replacing
 from nextfail.notes import Note
 from nextfail.store.address import Address
@@ -84,13 +84,13 @@ def import_tables(
 
 def _path(file: str) -> Path:
     if (path := Address.of(file).path) is None:
-        raise InputError("Tables are exchanged through a file; give its path in place of the URL.")
+        raise FileError("Tables are exchanged through a file; give its path in place of the URL.")
     return Path(path)
 
 
 def _check_no_journal(path: Path) -> None:
     if journal := pending_journal(path):
-        raise InputError(
+        raise FileError(
             f"{journal} is in use or was left by an earlier database, and SQLite would apply it to "
             "the export; name another file, or move it away once nothing uses it."
         )
@@ -99,8 +99,8 @@ def _check_no_journal(path: Path) -> None:
 def _check_replaceable(path: Path, store: Store, force: bool) -> None:
     own = store.database.file
     if own is not None and path.exists() and path.samefile(own):
-        raise InputError(f"{path} is the store itself; name another file.")
+        raise FileError(f"{path} is the store itself; name another file.")
     if not force:
-        raise InputError(f"{path} exists; name another file, or add --force to replace it.")
+        raise FileError(f"{path} exists; name another file, or give `force=True` to replace it.")
     if not Store(Address.of(path), read_only=True).database.is_ours_alone():
-        raise InputError(f"{path} holds other tables, and is left untouched; name another file.")
+        raise FileError(f"{path} holds other tables, and is left untouched; name another file.")

@@ -7,6 +7,7 @@ from typing import TypeVar
 
 from nextfail.errors import StoreError
 from nextfail.notes import Note
+from nextfail.progress import reraise_interruption
 from nextfail.store.address import Address
 from nextfail.store.entry import table_name
 from nextfail.store.pivot_row import PivotRow
@@ -76,6 +77,7 @@ class Layer:
         except StoreError as error:
             sentence = str(error)
         except Exception as error:  # a host's hooks and drivers can raise anything
+            reraise_interruption(error)
             sentence = (
                 f"The store {self.address} failed with {type(error).__name__}; "
                 "check its URL and driver, or name another store."

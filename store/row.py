@@ -36,15 +36,15 @@ class Key:
     quantiles: bytes
 
     @classmethod
-    def of(cls, law: Family, n: int | None) -> "Key":
-        """The key of `law`'s tables for samples of `n`."""
+    def of(cls, dist: Family, n: int | None) -> "Key":
+        """The key of `dist`'s tables for samples of `n`."""
         with np.errstate(all="ignore"):
-            quantiles = np.asarray(law.quantile(np.array(PROBES)), dtype=FLOAT)
-        shapes = {name: float(value) for name, value in law.shape_values.items()}
+            quantiles = np.asarray(dist.quantile(np.array(PROBES)), dtype=FLOAT)
+        shapes = {name: float(value) for name, value in dist.shape_values.items()}
         text = json.dumps(shapes, sort_keys=True)
-        return cls(law.name, text, int(law.revision), n or 0, quantiles.tobytes())
+        return cls(dist.name, text, int(dist.revision), n or 0, quantiles.tobytes())
 
-    def same_law(self, quantiles: bytes) -> bool:
+    def same_distribution(self, quantiles: bytes) -> bool:
         """Whether `quantiles` are this key's, but for the rounding of another machine."""
         if quantiles == self.quantiles:
             return True

@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass
 
-from nextfail.errors import InputError
+from nextfail.errors import BadValueError
 from nextfail.registry.spec import quote, split_spec
 from nextfail.store.entry import Entry
 from nextfail.store.row import parse_shapes
@@ -38,8 +38,9 @@ def _pattern(family: str) -> tuple[str, dict[str, float]]:
     try:
         return name.lower(), {key.strip(): float(value) for key, _, value in pairs}
     except ValueError:
-        raise InputError(
-            f"Cannot read the shapes of {quote(family)}; write them as in weibull:shape=2."
+        raise BadValueError(
+            f"Cannot read the shapes of {quote(family)}; write them as in weibull:shape=2.",
+            option="family",
         ) from None
 
 

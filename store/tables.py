@@ -128,7 +128,7 @@ def _key_values(key: Key) -> dict[str, Any]:
 
 def _is_of(row: Sealed, key: Key) -> bool:
     # The checksum does not cover the index, which could point to the wrong row.
-    return _key_values(row) == _key_values(key) and key.same_law(row.quantiles)
+    return _key_values(row) == _key_values(key) and key.same_distribution(row.quantiles)
 
 
 def _fetch(
@@ -169,7 +169,10 @@ def _add_moments(connection: Connection, row: Row) -> bool:
         return False
     query = f"SELECT id, quantiles FROM {MOMENTS} WHERE {_OF_KEY} AND ranks < :ranks"
     shorter = connection.run(query, **_key_values(row), ranks=row.ranks)
-    _delete(connection, (i for i, probe in shorter if type(probe) is bytes and row.same_law(probe)))
+    _delete(
+        connection,
+        (i for i, probe in shorter if type(probe) is bytes and row.same_distribution(probe)),
+    )
     row_id = _new_id()
     added = _insert(connection, MOMENTS, id=row_id, **vars(row))
     if added and row.ranks > PREFIX_STEP and not connection.older:

@@ -11,6 +11,7 @@ from nextfail.errors import InputError
 from nextfail.model.life_model import LifeModel
 from nextfail.model.transform import TimeTransform
 from nextfail.numerics.spacing import draw_hazards
+from nextfail.progress import tick
 from nextfail.registry import Family
 
 _BLOCK = 1_000_000
@@ -61,6 +62,7 @@ class PivotDraws:
         width = max(1, _BLOCK // len(observed))
         parts = []
         for start in range(0, draws, width):
+            tick()
             hazards = draw_hazards(rng, observed, n, min(width, draws - start))
             parts.append(np.vstack([blue.apply(standard.ilogsf(-hazards).T).T, hazards[-1]]))
         table = np.hstack(parts)
@@ -96,6 +98,7 @@ class PivotDraws:
         width = max(1, _BLOCK // len(hazard))
         parts = []
         for start in range(0, len(future), width):
+            tick()
             ranks = future[start : start + width]
             hazards = hazard + draw_hazards(rng, ranks, self.n, len(hazard), after)
             parts.append(_quantiles((self.standard.ilogsf(-hazards) - last) / self.scale, p))

@@ -269,7 +269,7 @@ def _absence(store: Store) -> list[str]:
 
 
 def _record(entry: Entry) -> dict[str, Any]:
-    values = entry.law, entry.revision, entry.n or None, entry.ranks
+    values = entry.distribution, entry.revision, entry.n or None, entry.ranks
     record = dict(zip(_DESCRIBED, values, strict=True)) | dict.fromkeys(_OF_PIVOTS)
     if design := entry.design:
         record |= {

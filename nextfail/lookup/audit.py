@@ -41,15 +41,15 @@ def audit(row: AnyRow, registry: Registry, *, recompute: bool = True) -> Verdict
     if not recompute:
         return Verdict(None)
     try:
-        law = registry.model(spec(row.family, row.shapes)).law()
-        key = key_of(law, row.n)
-        if key.revision != row.revision or not key.same_law(row.quantiles):
+        dist = registry.model(spec(row.family, row.shapes)).distribution()
+        key = key_of(dist, row.n)
+        if key.revision != row.revision or not key.same_distribution(row.quantiles):
             return Verdict(None)
-        if law.limit_law != (row.n == 0):
+        if dist.limit_law != (row.n == 0):
             return Verdict("its n does not suit its distribution")
         if isinstance(table, PivotRow):
-            return _pivot_verdict(table, law)
-        return Verdict(_sum_fault(table, law) or _sample_fault(table, law), compared=True)
+            return _pivot_verdict(table, dist)
+        return Verdict(_sum_fault(table, dist) or _sample_fault(table, dist), compared=True)
     except NextfailError:
         return Verdict(None)
 
@@ -61,12 +61,12 @@ def _pivot_flaw(row: PivotRow) -> str | None:
     return "a standard error is negative" if (errors < 0).any() else None
 
 
-def _pivot_verdict(row: PivotRow, law: Family) -> Verdict:
+def _pivot_verdict(row: PivotRow, dist: Family) -> Verdict:
     design, stored = row.unpack()
     if not is_reproducible(design):
         return Verdict(None)
     try:
-        fresh = simulate_afresh(law, row.n or None, design)
+        fresh = simulate_afresh(dist, row.n or None, design)
     except (FitError, InputError, MomentError):
         return Verdict(
             "it holds pivots that cannot be simulated for its distribution", compared=True
@@ -76,13 +76,13 @@ def _pivot_verdict(row: PivotRow, law: Family) -> Verdict:
     return Verdict(None if agrees else "it differs from a new simulation", compared=True)
 
 
-def _sum_fault(table: MomentTable, law: Family) -> str | None:
+def _sum_fault(table: MomentTable, dist: Family) -> str | None:
     """Σα = n·E[Z] and ΣΣ Cov = n·Var(Z), since sorting a sample leaves its sum as it was."""
     n = len(table.ranks)
     if table.n != n:
         return None
     try:
-        single = generate(law, 1, np.array([1]))
+        single = generate(dist, 1, np.array([1]))
     except MomentError:
         return None
     variance = single.cov[0, 0]
@@ -96,12 +96,12 @@ def _sum_fault(table: MomentTable, law: Family) -> str | None:
     return None
 
 
-def _sample_fault(table: MomentTable, law: Family) -> str | None:
+def _sample_fault(table: MomentTable, dist: Family) -> str | None:
     """Compute a small table again, or an even spread of the ranks of a large one."""
     size = len(table.ranks)
     ranks = np.linspace(1, size, size if size <= SMALL_N else _SAMPLED_RANKS).round()
     try:
-        fresh = generate(law, table.n, ranks.astype(np.int64))
+        fresh = generate(dist, table.n, ranks.astype(np.int64))
     except MomentError:
         return "it holds moments that cannot be computed for its distribution"
     stored, sd = subtable(table, fresh.ranks), np.sqrt(np.diagonal(fresh.cov))

@@ -28,10 +28,10 @@ class Design:
         self, model: LifeModel, n: int | None, observed: Ints, future: Ints, tables: TableSource
     ) -> None:
         self.model, self.observed, self.future = model, observed, future
-        self.law = model.standard()
-        self.n = None if self.law.limit_law else n
+        self.dist = model.standard()
+        self.n = None if self.dist.limit_law else n
         self._tables = tables
-        table = _moments(self.law, self.n, observed, future, tables)
+        table = _moments(self.dist, self.n, observed, future, tables)
         self.warnings = table.warnings + rough_table(table)
         self.means = table.mean[: len(table.mean) - len(future)]
         self.theory = LinearTheory.of(table, observed, future, model.loc_free, model.scale_free)
@@ -40,8 +40,8 @@ class Design:
         """The quantiles at `p` of this design's pivots: from memory, a store or a simulation."""
         free = self.model.loc_free, self.model.scale_free
         design = pivots.pivot_design(self.observed, self.future, *free, p, seed)
-        simulate = partial(pivots.simulate, self.law, self.n, design, self.theory)
-        table, warnings = self._tables.get_pivots(self.law, self.n, design, simulate)
+        simulate = partial(pivots.simulate, self.dist, self.n, design, self.theory)
+        table, warnings = self._tables.get_pivots(self.dist, self.n, design, simulate)
         self.warnings = distinct(self.warnings, warnings)
         return pivots.Pivots.of(design, table, p)
 
@@ -56,13 +56,13 @@ class Design:
         return named
 
 
-def simulate_afresh(law: Family, n: int | None, design: PivotDesign) -> Floats:
+def simulate_afresh(dist: Family, n: int | None, design: PivotDesign) -> Floats:
     """A pivot table, made without any store."""
     observed, future = design.observed_ranks, design.future_ranks
-    table = _moments(law, n, observed, future, TableSource(None, shared=None))
+    table = _moments(dist, n, observed, future, TableSource(None, shared=None))
     theory = LinearTheory.of(table, observed, future, design.loc_free, design.scale_free)
     with np.errstate(all="ignore"):
-        return pivots.simulate(law, n, design, theory)
+        return pivots.simulate(dist, n, design, theory)
 
 
 def rough_table(table: MomentTable) -> tuple[str, ...]:
@@ -77,8 +77,8 @@ def rough_table(table: MomentTable) -> tuple[str, ...]:
 
 
 def _moments(
-    law: Family, n: int | None, observed: Ints, future: Ints, tables: TableSource
+    dist: Family, n: int | None, observed: Ints, future: Ints, tables: TableSource
 ) -> MomentTable:
     """The table of `future`, and of the observed ranks that have a variance."""
-    usable = observed[has_moment(2, observed, n, tail_indices(law))]
-    return tables.get(law, n, np.append(usable if len(usable) else observed, future))
+    usable = observed[has_moment(2, observed, n, tail_indices(dist))]
+    return tables.get(dist, n, np.append(usable if len(usable) else observed, future))

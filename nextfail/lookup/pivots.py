@@ -11,7 +11,7 @@ from nextfail.arrays import Floats, Ints
 from nextfail.classical.linear import LinearTheory
 from nextfail.classical.pivots import PivotDraws, Quantiles, default_draws
 from nextfail.data.columns import as_times
-from nextfail.errors import InputError
+from nextfail.errors import BadValueError
 from nextfail.registry import Family
 from nextfail.store.pivot_row import PivotDesign, spans
 
@@ -49,7 +49,10 @@ def checked_probabilities(values: object) -> Floats:
     """The probabilities at which a caller wants the pivots' quantiles."""
     p = as_times(values, "probability")
     if not len(p) or not ((p > 0) & (p < 1)).all():
-        raise InputError("A probability is missing or out of range; give some between 0 and 1.")
+        raise BadValueError(
+            "A probability is missing or out of range; give some between 0 and 1.",
+            option="probabilities",
+        )
     return p
 
 
@@ -77,11 +80,11 @@ def is_reproducible(design: PivotDesign) -> bool:
     return (design.simulator, design.draws) == (_simulator(), default_draws(size))
 
 
-def simulate(law: Family, n: int | None, design: PivotDesign, theory: LinearTheory) -> Floats:
+def simulate(dist: Family, n: int | None, design: PivotDesign, theory: LinearTheory) -> Floats:
     """The points and then their errors, each of `design.shape`."""
     p, future = np.array(design.probabilities), design.future_ranks
     draws = PivotDraws.simulate(
-        law, n, design.observed_ranks, theory.parameters, design.seed, design.draws
+        dist, n, design.observed_ranks, theory.parameters, design.seed, design.draws
     )
     standardised = draws.standardised_pivots(p)
     parts = [draws.parameter_pivots(p), *(standardised[name] for name in design.standardised)]

@@ -12,15 +12,24 @@ import numpy as np
 from nextfail.arrays import Ints
 from nextfail.data.columns import as_times, as_whole_number
 from nextfail.data.ranks import as_ranks, next_ranks
-from nextfail.errors import FitError, InputError, MomentError, PluginError
+from nextfail.errors import (
+    BadValueError,
+    ConflictError,
+    FitError,
+    LimitError,
+    MissingOptionError,
+    MomentError,
+    PluginError,
+)
 from nextfail.lookup.design import simulate_afresh
 from nextfail.lookup.pivots import USUAL_PROBABILITIES, pivot_design
 from nextfail.lookup.source import TableSource, generate
 from nextfail.lookup.stamp import Stamp
-from nextfail.lookup.workers import IN_FLIGHT, Progress, run_tasks
+from nextfail.lookup.workers import IN_FLIGHT, run_tasks
 from nextfail.model.life_model import LifeModel
 from nextfail.notes import Note
 from nextfail.orderstats import MAX_N, MAX_RANKS
+from nextfail.progress import Progress, counter, watched
 from nextfail.registry import Family, ModelSpec, Registry
 from nextfail.store.entry import table_name
 from nextfail.store.pivot_row import PivotDesign, PivotRow
@@ -55,7 +64,7 @@ class Precomputed:
 class _Task:
     """One table: the moments of this many first ranks, or the pivots of this design."""
 
-    law: Family = field(compare=False)
+    dist: Family = field(compare=False)
     stamp: Stamp
     n: int | None
     table: int | PivotDesign
@@ -94,54 +103,53 @@ def precompute(
     models = models_on_grid(registry, family, shapes or {})
     sizes = [] if n is None else as_ranks(n, name="n", most=MAX_TABLES).tolist()
     grid = _moment_tasks(models, sizes, upto) + _pivot_tasks(models, sizes, r, ranks, seed)
-    tasks = list(dict.fromkeys(grid))
-    report = progress or (lambda done, total: None)
-    store = source.open_store()
-    missing = []
+    with watched(progress):
+        return _fill(source.open_store(), list(dict.fromkeys(grid)), executor)
+
+
+def _fill(store: Store, tasks: list[_Task], executor: Executor | None) -> Precomputed:
+    """Progress counts every table of the grid, those already present first."""
+    report, missing = counter(len(tasks)), []
     for seen, task in enumerate(tasks, 1):
         if not task.is_in(store):
             missing.append(task)
-        report(seen - len(missing), len(tasks))
+        report(seen - len(missing))
     present = len(tasks) - len(missing)
     failures: dict[int, str] = {}
+    finished: set[int] = set()
 
     def keep(outcomes: dict[int, AnyRow | str]) -> None:
         failures.update({index: why for index, why in outcomes.items() if isinstance(why, str)})
         if rows := [row for row in outcomes.values() if not isinstance(row, str)]:
             store.add(rows)
+        finished.update(outcomes)
+        report(present + len(finished))
 
     if missing:
         store.add([])  # an unusable store is better found before the work than after it
         largest = 4 * max(t.table if isinstance(t.table, int) else 1 for t in missing) ** 2
-        run_tasks(
-            _compute,
-            missing,
-            keep,
-            executor,
-            lambda done, _: report(present + done, len(tasks)),
-            in_flight=min(IN_FLIGHT, _BYTES_IN_FLIGHT // largest),
-        )
+        run_tasks(_compute, missing, keep, executor, min(IN_FLIGHT, _BYTES_IN_FLIGHT // largest))
     told = tuple(failures[index] for index in sorted(failures))
     return Precomputed(len(missing) - len(told), present, told)
 
 
 def _compute(task: _Task) -> AnyRow | str:
     """The row, or why there is none: one distribution without a variance must not stop the rest."""
-    task.stamp.check(task.law)
+    task.stamp.check(task.dist)
     try:
         return _row(task)
     except (FitError, MomentError, PluginError) as error:
         kind = "pivots" if isinstance(task.table, PivotDesign) else "moments"
-        return Note("table-not-computed", f"No {table_name(kind, str(task.law), task.n)}: {error}")
+        return Note("table-not-computed", f"No {table_name(kind, str(task.dist), task.n)}: {error}")
 
 
 def _row(task: _Task) -> AnyRow:
     if isinstance(task.table, PivotDesign):
-        pivots = simulate_afresh(task.law, task.n, task.table)
+        pivots = simulate_afresh(task.dist, task.n, task.table)
         if not np.isfinite(pivots).all():
             raise MomentError("Some of its quantiles are not finite; ask for earlier ranks.")
         return PivotRow.pack(task.key, task.table, pivots)
-    table = generate(task.law, task.n, np.arange(1, task.table + 1, dtype=np.int64))
+    table = generate(task.dist, task.n, np.arange(1, task.table + 1, dtype=np.int64))
     if table.warnings:  # a row has no room for them
         raise MomentError(table.warnings[0])
     return Row.pack(task.key, table)
@@ -152,20 +160,25 @@ def models_on_grid(
 ) -> list[ModelSpec]:
     """One family or a list, each at every combination of the values of its open `shapes`."""
     if not isinstance(shapes, Mapping):
-        raise InputError("shapes must name each shape; give a dict, such as {'psi': [1, 2]}.")
+        raise BadValueError("`shapes` must name each shape; give a dict, such as {'psi': [1, 2]}.")
     named = family if isinstance(family, list | tuple) else [family]
     models = [registry.model(one).plain("A table") for one in named]
     if not models:
-        raise InputError("No family is given; name at least one, such as weibull:shape=2.")
+        raise MissingOptionError(
+            "No family is given; name at least one, such as weibull:shape=2.", option="family"
+        )
     grid = {name: as_times(values, f"value of {name}").tolist() for name, values in shapes.items()}
     for name, values in grid.items():
         if not any(name in model.free_shapes for model in models):
-            raise InputError(
+            raise ConflictError(
                 f"None of these families has an open shape called {name!r}; "
-                "correct its name or leave it out."
+                "correct its name or leave it out.",
+                option="shapes",
             )
         if not values:
-            raise InputError(f"The shape {name} has no values; give at least one.")
+            raise BadValueError(
+                f"The shape {name} has no values; give at least one.", option="shapes"
+            )
     return [each for model in models for each in _at_shapes(registry, model, grid)]
 
 
@@ -183,22 +196,25 @@ def _at_shapes(
 
 
 def _moment_tasks(models: list[ModelSpec], sizes: list[int], upto: int | None) -> list[_Task]:
-    laws = [model.twin() if model.free_shapes and model.twin else model.law() for model in models]
+    dists = [
+        model.twin() if model.free_shapes and model.twin else model.distribution()
+        for model in models
+    ]
     if upto is not None:
         upto = as_whole_number(upto, "upto", least=1, most=MAX_RANKS)
-    _check_count(sum(1 if law.limit_law else len(sizes) for law in laws))
+    _check_count(sum(1 if dist.limit_law else len(sizes) for dist in dists))
     tasks = []
-    for law in laws:
-        if not (sizes or law.limit_law):
-            raise InputError(f"{law} needs sample sizes; give n, such as 10,20-30.")
-        if upto is None and (law.limit_law or sizes[-1] > MAX_RANKS):
-            raise InputError(
-                f"A whole table of {law} would pass the limit of {MAX_RANKS:,} ranks; "
-                "give upto, the number of first ranks to keep."
+    for dist in dists:
+        if not (sizes or dist.limit_law):
+            raise MissingOptionError(f"{dist} needs sample sizes; give `n`, such as 10,20-30.")
+        if upto is None and (dist.limit_law or sizes[-1] > MAX_RANKS):
+            raise MissingOptionError(
+                f"A whole table of {dist} would pass the limit of {MAX_RANKS:,} ranks; "
+                "give `upto`, the number of first ranks to keep."
             )
-        stamp = Stamp.of(law)
-        for n in _sizes_of(law, sizes):
-            tasks.append(_Task(law, stamp, n, min(n or MAX_RANKS, upto or MAX_RANKS)))
+        stamp = Stamp.of(dist)
+        for n in _sizes_of(dist, sizes):
+            tasks.append(_Task(dist, stamp, n, min(n or MAX_RANKS, upto or MAX_RANKS)))
     return tasks
 
 
@@ -208,38 +224,41 @@ def _pivot_tasks(
     """For each r up to each n, the table that `fit` uses and the one that `predict` does."""
     if r is None:
         if ranks is not None or seed:
-            raise InputError("ranks and seed describe pivot tables; give r too, or leave them out.")
+            raise MissingOptionError(
+                "`ranks` and `seed` describe pivot tables; give `r` too, or leave them out.",
+                option="r",
+            )
         return []
     stops = as_ranks(r, name="r").tolist()
     wanted = None if ranks is None else as_ranks(ranks)
     _check_count(2 * len(models) * len(stops) * len(sizes or [None]))
     tasks = []
     for model in map(LifeModel.without_data, models):
-        law, free = model.standard(), (model.loc_free, model.scale_free)
-        stamp = Stamp.of(law)
-        for n, stop in itertools.product(_sizes_of(law, sizes), stops):
+        dist, free = model.standard(), (model.loc_free, model.scale_free)
+        stamp = Stamp.of(dist)
+        for n, stop in itertools.product(_sizes_of(dist, sizes), stops):
             for future in _futures(stop, n or MAX_N, wanted):
                 observed = np.arange(1, stop + 1)
                 design = pivot_design(observed, future, *free, USUAL_PROBABILITIES, seed)
-                tasks.append(_Task(law, stamp, n, design))
+                tasks.append(_Task(dist, stamp, n, design))
     if not tasks:
-        raise InputError("Every r is above every n; give r, the number of failures, up to n.")
+        raise ConflictError("Every `r` is above every `n`; give numbers of failures up to `n`.")
     return tasks
 
 
 def _futures(r: int, last: int, wanted: Ints | None) -> list[Ints]:
     future = next_ranks(r, last) if wanted is None else wanted[(r < wanted) & (wanted <= last)]
     if r + len(future) > MAX_RANKS:
-        raise InputError(f"A pivot table holds at most {MAX_RANKS:,} ranks; give a lower r.")
+        raise LimitError(f"A pivot table holds at most {MAX_RANKS:,} ranks; give a lower `r`.")
     return [future[:0], future] if r <= last else []
 
 
-def _sizes_of(law: Family, sizes: Sequence[int]) -> Sequence[int | None]:
-    return [None] if law.limit_law else sizes
+def _sizes_of(dist: Family, sizes: Sequence[int]) -> Sequence[int | None]:
+    return [None] if dist.limit_law else sizes
 
 
 def _check_count(count: int) -> None:
     if count > MAX_TABLES:
-        raise InputError(
+        raise LimitError(
             f"The grid has {count:,} tables, and the limit is {MAX_TABLES:,}; fill it in parts."
         )

@@ -9,10 +9,18 @@ from typing import Any, cast
 import numpy as np
 
 from nextfail.arrays import Floats, Ints
-from nextfail.errors import InputError, MomentError, NextfailError, PluginError
+from nextfail.errors import (
+    BadValueError,
+    LimitError,
+    MissingOptionError,
+    MomentError,
+    NextfailError,
+    PluginError,
+)
 from nextfail.orderstats import MAX_N, MAX_RANKS, MomentTable
 from nextfail.orderstats.soundness import flaw
 from nextfail.orderstats.table import subtable
+from nextfail.progress import reraise_interruption
 from nextfail.registry.family import Family
 from nextfail.store.address import Address, Location, split_locations
 from nextfail.store.layers import Layer
@@ -63,7 +71,9 @@ class TableSource:
     def open_store(self) -> Store:
         """One's own store, for work in which its failure is an error and not a warning."""
         if self.address is None:
-            raise InputError("This needs a store, and there is none; name a path or a URL.")
+            raise MissingOptionError(
+                "This needs a store, and there is none; name a path or a URL.", option="store"
+            )
         return Store(self.address)
 
     def for_workers(self) -> "TableSource":
@@ -81,14 +91,14 @@ class TableSource:
         self._layers = [self._own] if self._own else []
         self._layers += [Layer(address, read_only=True) for address in self.shared]
 
-    def get(self, law: Family, n: int | None, ranks: Ints) -> MomentTable:
+    def get(self, dist: Family, n: int | None, ranks: Ints) -> MomentTable:
         """α and Σ of the ascending `ranks` in a sample of `n`, which a limit law ignores.
 
         Trouble with a store is told in the table's `warnings`, and never raised.
         """
         ranks = np.array(ranks, dtype=np.int64)
-        n = checked_size(law, n, ranks)
-        leading = _memory_key(law, n)
+        n = checked_size(dist, n, ranks)
+        leading = _memory_key(dist, n)
         scattered = *leading, ranks.tobytes()
         table = cast("MomentTable | None", self._memory.get(leading))
         if table is not None and len(table.ranks) >= ranks[-1]:
@@ -98,27 +108,27 @@ class TableSource:
             return table
         warnings: list[str] = []
         with one_connection():
-            table = self._load_or_compute(law, n, ranks, warnings)
+            table = self._load_or_compute(dist, n, ranks, warnings)
         key = leading if _is_leading(table.ranks) else scattered
         self._memory.put(key, table, table.cov.nbytes)
         table = subtable(table, ranks)
         return replace(table, warnings=(*table.warnings, *warnings)) if warnings else table
 
     def get_pivots(
-        self, law: Family, n: int | None, design: PivotDesign, simulate: Callable[[], Floats]
+        self, dist: Family, n: int | None, design: PivotDesign, simulate: Callable[[], Floats]
     ) -> tuple[Floats, list[str]]:
         """The pivot table that `simulate` would make, and any trouble with a store."""
-        remembered = *_memory_key(law, n), design
+        remembered = *_memory_key(dist, n), design
         warnings: list[str] = []
         if (table := self._memory.get(remembered)) is None:
             with one_connection():
-                table = self._load_or_simulate(law, n, design, simulate, warnings)
+                table = self._load_or_simulate(dist, n, design, simulate, warnings)
             self._memory.put(remembered, table, table.nbytes)
         return table, warnings
 
     def _load_or_simulate(
         self,
-        law: Family,
+        dist: Family,
         n: int | None,
         design: PivotDesign,
         simulate: Callable[[], Floats],
@@ -126,7 +136,7 @@ class TableSource:
     ) -> Floats:
         if not self._layers:
             return simulate()
-        key = key_of(law, n)
+        key = key_of(dist, n)
         for layer in self._layers:
             if row := layer.find_pivots(key, design.text, warnings):
                 return row.unpack()[1]
@@ -136,17 +146,17 @@ class TableSource:
         return table
 
     def _load_or_compute(
-        self, law: Family, n: int | None, ranks: Ints, warnings: list[str]
+        self, dist: Family, n: int | None, ranks: Ints, warnings: list[str]
     ) -> MomentTable:
         highest = int(ranks[-1])
         sparse = highest > max(DENSE_RANKS, _SPARSE * len(ranks))
         if not self._layers or highest > MAX_RANKS or sparse:
-            return _compute(law, n, ranks)
-        key = key_of(law, n)
+            return _compute(dist, n, ranks)
+        key = key_of(dist, n)
         for layer in self._layers:
             if row := layer.find(key, highest, warnings):
-                return replace(row.unpack(), family=str(law))
-        table = _compute(law, n, ranks)
+                return replace(row.unpack(), family=str(dist))
+        table = _compute(dist, n, ranks)
         # A row has no room for a generator's warnings, and they must not be lost.
         if self._own and _is_leading(table.ranks) and not table.warnings:
             self._own.add(Row.pack(key, table), warnings)
@@ -163,43 +173,48 @@ class TableSource:
         return f"TableSource(store={self.address}, shared=[{', '.join(map(str, self.shared))}])"
 
 
-def checked_size(law: Family, n: int | None, ranks: Ints) -> int | None:
-    """The n that `law`'s table depends on, once the request is known to be within the limits."""
-    if law.limit_law:
+def checked_size(dist: Family, n: int | None, ranks: Ints) -> int | None:
+    """The n that `dist`'s table depends on, once the request is known to be within the limits."""
+    if dist.limit_law:
         n = None
     elif n is None or not 1 <= n <= MAX_N or n != int(n):
-        raise InputError(f"n is {n}; give {law.name} a whole number from 1 to {MAX_N:,}.")
+        raise BadValueError(f"`n` is {n}; give {dist.name} a whole number from 1 to {MAX_N:,}.")
     if not 1 <= ranks.size <= MAX_RANKS:
-        raise InputError(f"{ranks.size:,} ranks were asked for; ask for 1 to {MAX_RANKS:,}.")
+        raise LimitError(
+            f"{ranks.size:,} ranks were asked for; ask for 1 to {MAX_RANKS:,}.", option="ranks"
+        )
     if ranks[0] < 1 or ranks[-1] > (n or MAX_N) or (ranks[1:] <= ranks[:-1]).any():
-        raise InputError(
-            f"The ranks are out of order or of range; give ascending ones from 1 to {n or MAX_N:,}."
+        raise BadValueError(
+            f"The ranks are out of order or range; give ascending ones from 1 to {n or MAX_N:,}.",
+            option="ranks",
         )
     return None if n is None else int(n)
 
 
-def key_of(law: Family, n: int | None) -> Key:
-    """The key under which `law`'s table is stored."""
+def key_of(dist: Family, n: int | None) -> Key:
+    """The key under which `dist`'s table is stored."""
     try:
-        return Key.of(law, n)
+        return Key.of(dist, n)
     except NextfailError:
         raise
     except Exception as error:
-        raise _broken(law, "quantile function", f"raised {error!r}") from error
+        reraise_interruption(error)
+        raise _broken(dist, "quantile function", f"raised {error!r}") from error
 
 
-def generate(law: Family, n: int | None, ranks: Ints) -> MomentTable:
-    """Run `law`'s moment generator, and check what a plugin's own returns."""
+def generate(dist: Family, n: int | None, ranks: Ints) -> MomentTable:
+    """Run `dist`'s moment generator, and check what a plugin's own returns."""
     try:
-        table = law.moments(n, ranks)
-        fault = None if type(law).moments is Family.moments else _fault(table, n, ranks)
-    except (NextfailError, MemoryError):
+        table = dist.moments(n, ranks)
+        fault = None if type(dist).moments is Family.moments else _fault(table, n, ranks)
+    except NextfailError:
         raise
     except Exception as error:
-        raise _broken(law, "moment generator", f"raised {error!r}") from error
+        reraise_interruption(error)
+        raise _broken(dist, "moment generator", f"raised {error!r}") from error
     if fault:
-        raise _broken(law, "moment generator", f"returned an unusable table, as {fault}")
-    return replace(table, n=n, ranks=ranks, family=str(law))
+        raise _broken(dist, "moment generator", f"returned an unusable table, as {fault}")
+    return replace(table, n=n, ranks=ranks, family=str(dist))
 
 
 def _fault(table: object, n: int | None, ranks: Ints) -> str | None:
@@ -214,11 +229,11 @@ def _fault(table: object, n: int | None, ranks: Ints) -> str | None:
     return flaw(table, most_ranks=SMALL_N)
 
 
-def _broken(law: Family, part: str, fault: str) -> PluginError:
-    return PluginError(f"The {part} of {law} {fault}; run nextfail check-plugin {law.name}.")
+def _broken(dist: Family, part: str, fault: str) -> PluginError:
+    return PluginError(f"The {part} of {dist} {fault}; run nextfail check-plugin {dist.name}.")
 
 
-def _compute(law: Family, n: int | None, ranks: Ints) -> MomentTable:
+def _compute(dist: Family, n: int | None, ranks: Ints) -> MomentTable:
     """A table that holds `ranks`: one of the first ranks if it can be, as only those are stored."""
     highest = int(ranks[-1])
     lengths = [n] if n is not None and highest < n <= SMALL_N else []
@@ -227,14 +242,14 @@ def _compute(law: Family, n: int | None, ranks: Ints) -> MomentTable:
     for length in lengths:
         if length > len(ranks):
             try:
-                return generate(law, n, np.arange(1, length + 1, dtype=np.int64))
+                return generate(dist, n, np.arange(1, length + 1, dtype=np.int64))
             except MomentError:
                 continue  # the rank without a variance may be one that nobody asked for
-    return generate(law, n, ranks)
+    return generate(dist, n, ranks)
 
 
-def _memory_key(law: Family, n: int | None) -> tuple[object, ...]:
-    return type(law), law.revision, *law.shape_values.values(), n
+def _memory_key(dist: Family, n: int | None) -> tuple[object, ...]:
+    return type(dist), dist.revision, *dist.shape_values.values(), n
 
 
 def _is_leading(ranks: Ints) -> bool:

@@ -21,17 +21,17 @@ class Stamp:
     revisions: tuple[int, ...]
 
     @classmethod
-    def of(cls, law: Family, *others: type[Family]) -> "Stamp":
+    def of(cls, dist: Family, *others: type[Family]) -> "Stamp":
         """The stamp of this process."""
-        revisions = (law.revision, *(family.revision for family in others))
-        return cls(version.__version__, key_of(law, None), revisions)
+        revisions = (dist.revision, *(family.revision for family in others))
+        return cls(version.__version__, key_of(dist, None), revisions)
 
-    def check(self, law: Family, *others: type[Family]) -> None:
+    def check(self, dist: Family, *others: type[Family]) -> None:
         """Raise unless this process would give the same stamp."""
-        here = Stamp.of(law, *others)
+        here = Stamp.of(dist, *others)
         same = (here.release, here.revisions) == (self.release, self.revisions)
-        if not (same and self.key.same_law(here.key.quantiles)):
-            names = " or ".join(dict.fromkeys([law.name, *(family.name for family in others)]))
+        if not (same and self.key.same_distribution(here.key.quantiles)):
+            names = " or ".join(dict.fromkeys([dist.name, *(family.name for family in others)]))
             raise PluginError(
                 f"A worker has another version of nextfail or of the plugin for {names}; "
                 "install the same ones everywhere, and restart the workers."

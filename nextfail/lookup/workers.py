@@ -6,24 +6,24 @@ from concurrent import futures
 from itertools import islice
 from typing import TypeVar
 
-from nextfail.errors import InputError, NextfailError
+from nextfail.errors import NextfailError, UnsupportedError
+from nextfail.progress import counter, tick
 
 Task = TypeVar("Task")
 Outcome = TypeVar("Outcome")
-Progress = Callable[[int, int], None]
 
 IN_FLIGHT = 256
+_SECONDS_BETWEEN_LOOKS = 0.1
 
 
 def map_tasks(
     function: Callable[[Task], Outcome],
     tasks: Sequence[Task],
     executor: futures.Executor | None = None,
-    progress: Progress | None = None,
 ) -> list[Outcome]:
     """`function` of each task, in the order of the tasks. See `run_tasks`."""
     outcomes: dict[int, Outcome] = {}
-    run_tasks(function, tasks, outcomes.update, executor, progress)
+    run_tasks(function, tasks, outcomes.update, executor)
     return [outcomes[index] for index in range(len(tasks))]
 
 
@@ -32,18 +32,17 @@ def run_tasks(
     tasks: Sequence[Task],
     keep: Callable[[dict[int, Outcome]], None],
     executor: futures.Executor | None = None,
-    progress: Progress | None = None,
     in_flight: int = IN_FLIGHT,
 ) -> None:
     """Run `function` on each task, and hand `keep` the outcomes, by index, as they come.
 
     At most `in_flight` tasks are with the executor at once, and the executor is left open.
-    `keep` and `progress(done, total)` are called in this thread. An error or an interrupt cancels
+    `keep` is called, and progress reported, in this thread. An error or an interrupt cancels
     what has not begun. On an interrupt, what has finished is still kept, so `keep` must be safe
     to repeat for the outcomes that it was cut short on.
     """
-    report = progress or (lambda done, total: None)
-    report(0, len(tasks))
+    report = counter(len(tasks))
+    report(0)
     if executor is not None and tasks:
         _check_sendable(executor, function, tasks[0])
     waiting = iter(enumerate(tasks))
@@ -53,13 +52,18 @@ def run_tasks(
         while done < len(tasks):
             for index, task in islice(waiting, in_flight - len(running) if executor else 1):
                 running[_submit(executor, function, task)] = index
-            finished = futures.wait(running, return_when=futures.FIRST_COMPLETED).done
+            while not (
+                finished := futures.wait(
+                    running, _SECONDS_BETWEEN_LOOKS, futures.FIRST_COMPLETED
+                ).done
+            ):
+                tick()
             keep(_outcomes(running, finished))
             for future in finished:
                 future.result()  # raises what its task raised
                 del running[future]
             done += len(finished)
-            report(done, len(tasks))
+            report(done)
     except KeyboardInterrupt:
         keep(_outcomes(running, [future for future in running if not future.cancel()]))
         raise
@@ -100,7 +104,8 @@ def _check_sendable(executor: futures.Executor, *work: object) -> None:
         try:
             pickle.dumps(work)
         except (pickle.PicklingError, AttributeError, TypeError) as error:
-            raise InputError(
+            raise UnsupportedError(
                 f"The work cannot be sent to other processes ({error}); "
-                "define the family at the top level of a module, or use threads."
+                "define the family at the top level of a module, or use threads.",
+                option="executor",
             ) from error

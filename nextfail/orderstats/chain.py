@@ -18,6 +18,7 @@ from nextfail.orderstats.curve import Curve, beta_shape, expit
 from nextfail.orderstats.marginals import Marginals
 from nextfail.orderstats.panels import NODES, Panels, rule
 from nextfail.orderstats.series import Series
+from nextfail.progress import tick
 
 _TOLERANCE = 2e-12
 _RANKS_PER_PANEL = 7
@@ -89,6 +90,7 @@ class _Run:
             live, span = slice(self.oldest[k], self.newest[k]), slice(start[k - 1], stop[k])
             g = state[live, span]
             for more in range(int(found.a[j] - found.a[j - 1]), 0, -1):
+                tick()
                 grid.advance(g, span, found.b[j] + more - 1)
             weights = grid.weights[span].ravel()
             score = (grid.panels.z[span].ravel() - found.mean[j]) / found.sd[j]

@@ -14,7 +14,7 @@ FARTHEST = 700.0
 LARGEST = 1e145
 
 
-class Law(Protocol):
+class Distribution(Protocol):
     """What the engine needs of a distribution. Every `Family` has it."""
 
     @property
@@ -39,23 +39,23 @@ def expit(x: Floats) -> Floats:
     return u
 
 
-def quantile_curve(law: Law) -> Curve:
+def quantile_curve(dist: Distribution) -> Curve:
     """Z = Q(U), taken from the upper tail where U is above 1/2."""
 
     def value(x: Floats) -> Floats:
         z, upper = np.empty(x.shape), x > 0
         if upper.any():
-            z[upper] = law.ilogsf(-np.logaddexp(0, x[upper]))
+            z[upper] = dist.ilogsf(-np.logaddexp(0, x[upper]))
         if not upper.all():
-            z[~upper] = law.quantile(expit(x[~upper]))
+            z[~upper] = dist.quantile(expit(x[~upper]))
         return z
 
-    return Curve(value, lambda x: law.ilogsf_error(-np.logaddexp(0, x)))
+    return Curve(value, lambda x: dist.ilogsf_error(-np.logaddexp(0, x)))
 
 
-def record_curve(law: Law, n: float) -> Curve:
+def record_curve(dist: Distribution, n: float) -> Curve:
     """The Z with cumulative hazard n·U/(1 - U): for a huge n, its order statistics are records."""
-    return Curve(lambda x: law.ilogsf(-n * np.exp(x)), lambda x: law.ilogsf_error(-n * np.exp(x)))
+    return Curve(lambda x: dist.ilogsf(-n * np.exp(x)), lambda x: dist.ilogsf_error(-n * np.exp(x)))
 
 
 def beta_shape(a: Floats, b: Floats, x: Floats) -> tuple[Floats, Floats]:

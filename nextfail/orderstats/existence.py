@@ -9,7 +9,7 @@ import numpy as np
 
 from nextfail.arrays import Ints, Mask
 from nextfail.errors import MomentError
-from nextfail.orderstats.curve import Curve, Law, quantile_curve, record_curve
+from nextfail.orderstats.curve import Curve, Distribution, quantile_curve, record_curve
 
 # Records are the first failures of an infinite sample; at this size they differ by rank/n.
 ENDLESS = 1e24
@@ -19,14 +19,14 @@ _FAR = np.array([40.0, 60.0, 90.0, 135.0, 200.0, 300.0, 450.0, 600.0])
 _STEADY = 1e-3
 
 
-def tail_indices(law: Law) -> tuple[float, float]:
+def tail_indices(dist: Distribution) -> tuple[float, float]:
     """The indices of the lower and the upper tail: as declared, or else measured."""
-    if (declared := law.tail_indices()) is not None:
+    if (declared := dist.tail_indices()) is not None:
         return declared
     with np.errstate(all="ignore"):
-        if law.limit_law:
-            return measure_index(record_curve(law, ENDLESS), -math.log(ENDLESS), -1), math.inf
-        curve = quantile_curve(law)
+        if dist.limit_law:
+            return measure_index(record_curve(dist, ENDLESS), -math.log(ENDLESS), -1), math.inf
+        curve = quantile_curve(dist)
         return measure_index(curve, 0, -1), measure_index(curve, 0, 1)
 
 

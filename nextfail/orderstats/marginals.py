@@ -8,6 +8,7 @@ from nextfail.arrays import Floats, Ints, Mask
 from nextfail.orderstats.curve import EPSILON, Curve, beta_shape
 from nextfail.orderstats.lattice import Lattice, windows
 from nextfail.orderstats.panels import NODES, Panels
+from nextfail.progress import tick
 
 _PANEL_TOLERANCE = 1e-12
 _MAX_ROUNDS = 30
@@ -103,6 +104,7 @@ def _integrate(
     blame, blocks = np.zeros(len(misfit)), []
     end_logs, end_z = _window_ends(panels, a, b, start, stop)
     for rows in _blocks(stop - start):
+        tick()
         index = start[rows, None] + np.arange((stop - start)[rows].max())
         inside = index < stop[rows, None]
         index = np.minimum(index, stop[rows, None] - 1)

@@ -12,10 +12,11 @@ from numbers import Integral
 import numpy as np
 
 from nextfail.arrays import Floats, Mask
-from nextfail.errors import InputError, MomentError
-from nextfail.orderstats.curve import FARTHEST, Law, beta_shape
+from nextfail.errors import BadValueError, LimitError, MissingOptionError, MomentError
+from nextfail.orderstats.curve import FARTHEST, Distribution, beta_shape
 from nextfail.orderstats.existence import ENDLESS, has_moment, tail_indices
 from nextfail.orderstats.table import MAX_N
+from nextfail.progress import tick
 
 _TOLERANCE, _WORST_ERROR = 1e-11, 1e-6
 _DEPTH = 45.0  # terms this many e-folds below the largest are left out
@@ -24,27 +25,29 @@ _MOST_NODES = 5_000_000
 
 
 def checked_powers(
-    law: Law, n: int | None, ranks: Sequence[int], orders: Sequence[int]
+    dist: Distribution, n: int | None, ranks: Sequence[int], orders: Sequence[int]
 ) -> dict[int, int]:
     """The total order of each distinct rank, ascending."""
     if np.shape(ranks) != (2,) or np.shape(orders) != (2,):
-        raise InputError("A product moment has two ranks and two orders; give each as a pair.")
-    if n is None and not law.limit_law:
-        raise InputError(f"The moments of {law} depend on the sample size; give n.")
+        raise BadValueError("A product moment has two ranks and two orders; give each as a pair.")
+    if n is None and not dist.limit_law:
+        raise MissingOptionError(f"The moments of {dist} depend on the sample size; give `n`.")
     size = MAX_N if n is None else n
     if not all(isinstance(value, Integral) for value in (size, *ranks, *orders)) or min(orders) < 0:
-        raise InputError("n, ranks and orders count things; give whole numbers, none negative.")
+        raise BadValueError("n, ranks and orders count things; give whole numbers, none negative.")
     if not 1 <= min(ranks) <= max(ranks) <= size:
-        raise InputError(f"A rank is outside a sample of {size}; give ranks from 1 to n.")
+        raise BadValueError(
+            f"A rank is outside a sample of {size}; give ranks from 1 to n.", option="ranks"
+        )
     if size > MAX_N:
-        raise InputError(f"n is {size}; give a whole number from 1 to {MAX_N:,}.")
+        raise LimitError(f"`n` is {size}; give a whole number from 1 to {MAX_N:,}.")
     powers = dict.fromkeys(sorted(map(int, ranks)), 0)
     for rank, order in zip(ranks, orders, strict=True):
         powers[int(rank)] += int(order)
     return powers
 
 
-def power_moment(law: Law, n: int | None, powers: dict[int, int]) -> float:
+def power_moment(dist: Distribution, n: int | None, powers: dict[int, int]) -> float:
     """The mean of the product of Z_rank^order over one or two ascending ranks.
 
     Raises:
@@ -53,37 +56,37 @@ def power_moment(law: Law, n: int | None, powers: dict[int, int]) -> float:
     powers = {rank: order for rank, order in powers.items() if order}
     if not powers:
         return 1.0
-    _require_existence(law, n, powers)
+    _require_existence(dist, n, powers)
     with np.errstate(all="ignore"):
-        value, error = _Integral(law, n, powers).evaluate()
+        value, error = _Integral(dist, n, powers).evaluate()
     if np.isinf(value) and error <= _WORST_ERROR:
         raise MomentError("This moment is above 1e308; ask for a lower order.")
     if not error <= _WORST_ERROR:
         raise MomentError(
-            f"This moment of {law} does not exist or cannot be computed to six digits; ask for a "
+            f"This moment of {dist} does not exist or cannot be computed to six digits; ask for a "
             "lower order, or give the family an exact upper tail with logsf or ilogsf."
         )
     return value
 
 
-def _require_existence(law: Law, n: int | None, powers: dict[int, int]) -> None:
+def _require_existence(dist: Distribution, n: int | None, powers: dict[int, int]) -> None:
     """When a failure is far out in a tail, so is the one beyond it, and their orders add."""
     ranks, orders = np.array(list(powers)), list(powers.values())
-    lower, upper = tail_indices(law)
+    lower, upper = tail_indices(dist)
     for i, rank in enumerate(ranks[:, None]):
         below = has_moment(sum(orders[: i + 1]), rank, n, (lower, np.inf))
         if not (below & has_moment(sum(orders[i:]), rank, n, (np.inf, upper))):
             raise MomentError(
-                f"This moment does not exist under {law}, whose tail is too heavy; ask for a lower "
-                "order, or for ranks further from that tail."
+                f"This moment does not exist under {dist}, whose tail is too heavy; ask for a "
+                "lower order, or for ranks further from that tail."
             )
 
 
 class _Integral:
     """Each logit is its mode + spread·sinh(u), so that even a power tail dies quickly in u."""
 
-    def __init__(self, law: Law, n: int | None, powers: dict[int, int]) -> None:
-        self.law, self.orders = law, list(powers.values())
+    def __init__(self, dist: Distribution, n: int | None, powers: dict[int, int]) -> None:
+        self.dist, self.orders = dist, list(powers.values())
         ranks = np.array(list(powers), dtype=float)
         self.a = np.diff(ranks, prepend=0)
         self.b = (ENDLESS if n is None else n) + 1 - ranks
@@ -104,6 +107,7 @@ class _Integral:
         ]
         size, error = _SCOUTS, np.inf
         while error > _TOLERANCE and size ** len(ends) < _MOST_NODES:
+            tick()
             logs, signs, doubt = self._terms([np.linspace(low, high, size) for low, high in ends])
             lost = ~(logs < np.inf)
             peak = logs[~lost].max()
@@ -127,10 +131,10 @@ class _Integral:
             whole = np.linspace(-4.5, 4.5, 577)
             log_mass = np.log(np.exp(self._variable(i, whole)[1]).sum() * 9 / 576)
             hazard = hazard + self.unit * np.logaddexp(0, x)
-            z, order = self.law.ilogsf(-hazard), self.orders[i]
+            z, order = self.dist.ilogsf(-hazard), self.orders[i]
             logs = logs + log_density - log_mass + order * np.log(np.abs(z))
             signs = signs * np.where(z < 0, (-1) ** order, 1)
-            doubt = doubt + order * np.nan_to_num(self.law.ilogsf_error(-hazard) / np.abs(z))
+            doubt = doubt + order * np.nan_to_num(self.dist.ilogsf_error(-hazard) / np.abs(z))
         return logs, signs, doubt
 
     def _variable(self, i: int, u: Floats) -> tuple[Floats, Floats]:

@@ -13,6 +13,7 @@ import numpy as np
 
 from nextfail.arrays import Floats
 from nextfail.orderstats.marginals import Block, Marginals
+from nextfail.progress import tick
 
 TERMS = 24
 _BLOCK_ROWS = 128
@@ -36,6 +37,7 @@ class Series:
         """The symmetric matrix, built in strips so that no second one is ever held."""
         cov = np.empty((len(sd), len(sd)))
         for start in range(0, len(sd), _BLOCK_ROWS):
+            tick()
             rows, size = slice(start, start + _BLOCK_ROWS), min(_BLOCK_ROWS, len(sd) - start)
             strip = self.early[rows] @ self.late[start:].T
             square = np.triu(strip[:, :size], 1)
@@ -54,6 +56,7 @@ def expand(found: Marginals) -> Series:
     centres, squares = centres / unit, squares / squares[0]
     coefficients, (left, defect) = np.empty((TERMS, len(a))), np.empty((2, len(a)))
     for block in found.blocks:
+        tick()
         rows = block.rows
         coefficients[:, rows], left[rows], defect[rows] = _project(
             block, unit[rows], centres[:, rows], squares[:, rows]

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
-from nextfail.errors import InputError
+from nextfail.errors import FileError
 from nextfail.output import axes
 
 if TYPE_CHECKING:
@@ -36,7 +36,7 @@ def picture_format(path: Path) -> str:
     """The format that the name of `path` asks for."""
     name = path.suffix.lower().removeprefix(".")
     if name not in _METADATA:
-        raise InputError(f"Cannot tell the format of {path}; end its name in .png, .svg or .pdf.")
+        raise FileError(f"Cannot tell the format of {path}; end its name in .png, .svg or .pdf.")
     return name
 
 

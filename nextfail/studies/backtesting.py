@@ -16,9 +16,9 @@ from nextfail.errors import FitError, InputError
 from nextfail.fitting.admission import check_size
 from nextfail.fitting.context import FitContext
 from nextfail.fitting.ensemble import Ensemble, in_cells
-from nextfail.lookup.workers import Progress
 from nextfail.model.drift import period_edges
 from nextfail.notes import Note, distinct
+from nextfail.progress import Progress
 from nextfail.results import Backtest, PastForecast
 from nextfail.service.count_question import CountQuestion
 from nextfail.service.counting import count_forecast

@@ -17,9 +17,10 @@ from nextfail.data.wording import continued
 from nextfail.errors import FitError, InputError
 from nextfail.fitting.average import is_average
 from nextfail.lookup.source import TableSource
-from nextfail.lookup.workers import Progress, run_tasks
+from nextfail.lookup.workers import run_tasks
 from nextfail.notes import Note, distinct
 from nextfail.orderstats import has_moment, tail_indices
+from nextfail.progress import Progress, watched
 from nextfail.registry import ModelSpec, Registry
 from nextfail.results import Estimate, Performance, Simulation
 from nextfail.results.simulation import MISSES, OF_INTERVALS
@@ -206,7 +207,8 @@ def _run(
 
     work = trials.run if executor is None else trials.run_in_worker
     sent = study if executor is None else study.for_workers()
-    run_tasks(work, trials.split(sent, tests), keep, executor, progress)
+    with watched(progress):
+        run_tasks(work, trials.split(sent, tests), keep, executor)
     return totals
 
 

@@ -14,10 +14,10 @@ from nextfail.lookup.design import Design
 from nextfail.lookup.pivots import checked_probabilities
 from nextfail.lookup.precompute import models_on_grid
 from nextfail.lookup.source import TableSource
-from nextfail.lookup.workers import Progress
 from nextfail.model.life_model import LifeModel
 from nextfail.notes import Note, distinct
 from nextfail.orderstats import MAX_N, MAX_RANKS, has_moment, tail_indices
+from nextfail.progress import Progress
 from nextfail.registry import ModelSpec, Registry
 from nextfail.results.tables import PARTS, Row, Tables
 from nextfail.service import lookups

@@ -5,6 +5,7 @@ import pickle
 import numpy as np
 
 from nextfail.errors import InputError
+from nextfail.progress import reraise_interruption
 from nextfail.registry.conformance.subject import (
     BODY,
     Fault,
@@ -19,22 +20,23 @@ _HALVINGS = 8
 
 def broadcasting(subject: Subject) -> None:
     """The formulas work when the shapes are arrays."""
-    law = subject.law
-    if not law.shapes:
+    dist = subject.dist
+    if not dist.shapes:
         raise NotApplicable("It has no shapes.")
-    if not law.broadcasts:
+    if not dist.broadcasts:
         raise NotApplicable(
             "Its formulas take one value of each shape at a time, which is slower; to avoid that, "
             "use numpy's functions on the shapes, with no `if`."
         )
-    laws = (law, _neighbour(law))
-    columns = {key: np.array([[one.shape_values[key]] for one in laws]) for key in law.shapes}
+    dists = (dist, _neighbour(dist))
+    columns = {key: np.array([[one.shape_values[key]] for one in dists]) for key in dist.shapes}
     remedy = "use numpy's functions on the shapes, with no `if`, or set broadcasts = False"
     for name, values in subject.own_functions().items():
-        wanted = np.array([getattr(one, name)(values.copy()) for one in laws])
+        wanted = np.array([getattr(one, name)(values.copy()) for one in dists])
         try:
-            found = getattr(type(law)(**columns), name)(values.copy())
+            found = getattr(type(dist)(**columns), name)(values.copy())
         except Exception as error:
+            reraise_interruption(error)
             raise Fault(
                 f"{name} raises {type(error).__name__} when the shapes are arrays; {remedy}."
             ) from error
@@ -46,24 +48,24 @@ def broadcasting(subject: Subject) -> None:
         )
 
 
-def _neighbour(law: Family) -> Family:
+def _neighbour(dist: Family) -> Family:
     """Another distribution of the family, if there is one close by."""
     for factor in (1.07, 0.93):
         try:
-            return type(law)(**{key: value * factor for key, value in law.shape_values.items()})
+            return type(dist)(**{key: value * factor for key, value in dist.shape_values.items()})
         except InputError:
             continue
-    return law
+    return dist
 
 
 def twin(subject: Subject) -> None:
     """ln Z has the distribution of the declared twin."""
-    declared = subject.law.twin
+    declared = subject.dist.twin
     if declared is None or subject.twin is None:
         raise NotApplicable("It declares no twin.")
-    if subject.twin.limit_law != subject.law.limit_law:
+    if subject.twin.limit_law != subject.dist.limit_law:
         raise Fault(f"Only one of it and {declared.family} is a limit law; correct `twin`.")
-    (shape,) = subject.law.shape_values.values()
+    (shape,) = subject.dist.shape_values.values()
     wanted = shape**declared.power * subject.twin().quantile(BODY)
     found = np.log(subject.call("quantile", BODY))
     remedy = "correct the family or the power of `twin`, or remove it"
@@ -73,7 +75,7 @@ def twin(subject: Subject) -> None:
 
 def tail_indices(subject: Subject) -> None:
     """The tails are as heavy as declared."""
-    declared = subject.law.tail_indices()
+    declared = subject.dist.tail_indices()
     if declared is None:
         raise NotApplicable("It declares no tail indices.")
     if np.shape(declared) != (2,) or not min(declared) > 0:
@@ -91,7 +93,7 @@ def tail_indices(subject: Subject) -> None:
 
 def attraction(subject: Subject) -> None:
     """The first failures tend to the declared limit law."""
-    declared = subject.law.attraction()
+    declared = subject.dist.attraction()
     if declared is None:
         raise NotApplicable("It declares no domain of attraction.")
     # The sign of each limit law's extreme value index, whose size is 1 / shape.
@@ -127,14 +129,15 @@ def _contradicts(near: float, far: float, declared: float) -> bool:
 
 def pickling(subject: Subject) -> None:
     """A distribution can be sent to another process."""
-    law = subject.law
+    dist = subject.dist
     try:
-        pickle.dumps(type(law))
+        pickle.dumps(type(dist))
     except (pickle.PicklingError, AttributeError) as error:
         raise NotApplicable("Its class is not at the top level of a module.") from error
     try:
-        pickle.loads(pickle.dumps(law))
+        pickle.loads(pickle.dumps(dist))
     except Exception as error:
+        reraise_interruption(error)
         raise Fault(
             f"Pickling an instance raises {type(error).__name__}; keep no lambda, lock or open "
             "file among its attributes."

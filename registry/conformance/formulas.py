@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from nextfail.progress import reraise_interruption
 from nextfail.registry.conformance.subject import (
     BODY,
     ELEMENTWISE,
@@ -32,8 +33,9 @@ def vectorisation(subject: Subject) -> None:
         for pick in (np.arange(12).reshape(3, 4), np.arange(12)[::-1], 5):
             argument = np.array(values[pick])
             try:
-                result = getattr(subject.law, name)(argument)
+                result = getattr(subject.dist, name)(argument)
             except Exception as error:
+                reraise_interruption(error)
                 raise Fault(
                     f"{name} raises {type(error).__name__} for an array of shape "
                     f"{argument.shape}; {remedy}."
@@ -90,7 +92,7 @@ def inverse(subject: Subject) -> None:
 
 def support(subject: Subject) -> None:
     """The support is where the quantile ends, and every function is right outside it."""
-    ends = np.array(subject.law.support(), dtype=float)
+    ends = np.array(subject.dist.support(), dtype=float)
     if ends.shape != (2,) or not ends[0] < ends[1]:
         raise Fault(f"support() is {ends}; return the least and the greatest value of Z.")
     reached = subject.call("quantile", [0.0, 1.0])

@@ -14,7 +14,7 @@ TOLERANCE = 1e-7
 
 def moment_identities(subject: Subject) -> None:
     """Σ is positive definite, Σα = n·E[Z], and the entries of Σ add up to n·Var(Z)."""
-    law = subject.law
+    dist = subject.dist
     source = "quantile" if subject.defines("quantile") else "cdf"
     remedy = "correct moments()" if subject.defines("moments") else f"make {source} more accurate"
     table = _own_table(subject, N, np.arange(1, N + 1))
@@ -24,9 +24,9 @@ def moment_identities(subject: Subject) -> None:
         raise Fault(f"Σ for n = {N} is not symmetric and positive definite; {remedy}.")
     if np.any(np.diff(table.mean) <= 0):
         raise Fault(f"The means for n = {N} do not rise with the rank; {remedy}.")
-    if law.limit_law:  # records are not a sample put in order, so they have no sums to meet
+    if dist.limit_law:  # records are not a sample put in order, so they have no sums to meet
         return
-    one = _generic_table(law, 1, np.array([1]))
+    one = _generic_table(dist, 1, np.array([1]))
     slack = TOLERANCE + 10 * (table.error + one.error)
     what = "For n = {} the sum of the means"
     require_close(table.mean.sum(), N * one.mean, slack * sd.sum(), N, what, "n·E[Z] is", remedy)
@@ -42,7 +42,7 @@ def generator(subject: Subject) -> None:
     # A scattered set of ranks first: its middle ranks have moments even if a tail is heavy.
     for n, ranks in ((40, np.array([7, 8, 19, 33])), (N, np.arange(1, N + 1))):
         try:
-            wanted = _generic_table(subject.law, n, ranks)
+            wanted = _generic_table(subject.dist, n, ranks)
         except NotApplicable:
             if n == N:
                 return
@@ -55,19 +55,19 @@ def generator(subject: Subject) -> None:
         require_close(found.cov, wanted.cov, tolerance, ranks, what, "quadrature gives", remedy)
 
 
-def _generic_table(law: Family, n: int, ranks: Ints) -> MomentTable:
+def _generic_table(dist: Family, n: int, ranks: Ints) -> MomentTable:
     try:
-        return Family.moments(law, None if law.limit_law else n, ranks)
+        return Family.moments(dist, None if dist.limit_law else n, ranks)
     except MomentError as error:
         raise NotApplicable(str(error)) from error
 
 
 def _own_table(subject: Subject, n: int, ranks: Ints) -> MomentTable:
-    law = subject.law
+    dist = subject.dist
     try:
-        table = law.moments(None if law.limit_law else n, ranks.copy())
+        table = dist.moments(None if dist.limit_law else n, ranks.copy())
     except MomentError as error:
-        if min(law.tail_indices() or (0,)) > 2 and subject.defines("moments"):
+        if min(dist.tail_indices() or (0,)) > 2 and subject.defines("moments"):
             raise Fault(
                 f"moments() refuses n = {n}, though tail_indices() says that every variance "
                 "exists; correct one of them."

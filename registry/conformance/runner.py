@@ -7,9 +7,15 @@ from typing import Any
 import numpy as np
 
 from nextfail.errors import InputError, NextfailError, PluginError
+from nextfail.progress import reraise_interruption, steps
 from nextfail.registry.conformance import claims, formulas, moments
 from nextfail.registry.conformance.report import CheckResult, ConformanceReport
-from nextfail.registry.conformance.subject import Fault, NotApplicable, Subject, example_laws
+from nextfail.registry.conformance.subject import (
+    Fault,
+    NotApplicable,
+    Subject,
+    example_distributions,
+)
 from nextfail.registry.discovery import describe
 from nextfail.registry.registry import Registry
 from nextfail.registry.spec import split_spec
@@ -53,8 +59,8 @@ def check_plugin(family: object, *, registry: Registry | None = None) -> Conform
     except Fault as fault:
         failure = CheckResult("declaration", "failed", str(fault))
         return ConformanceReport(_label(family), (), (failure,))
-    results = tuple(_run(check, subjects) for check in CHECKS)
-    return ConformanceReport(name, tuple(str(subject.law) for subject in subjects), results)
+    results = tuple(_run(check, subjects) for check in steps(CHECKS))
+    return ConformanceReport(name, tuple(str(subject.dist) for subject in subjects), results)
 
 
 def parametrize_checks(*families: object, registry: Registry | None = None) -> Any:
@@ -93,12 +99,13 @@ def _subjects(family: object, registry: Registry | None) -> tuple[str, list[Subj
         raise Fault(problem)
     try:
         model = registry.model(family)
-        return str(model), [Subject(law, model.twin) for law in example_laws(model)]
+        return str(model), [Subject(dist, model.twin) for dist in example_distributions(model)]
     except InputError:
         raise
     except NextfailError as error:
         raise Fault(str(error)) from error
     except Exception as error:
+        reraise_interruption(error)
         raise Fault(
             f"Making an instance raises {describe(error)}; let __init__ take the shapes by name, "
             "and call super().__init__."
@@ -108,7 +115,7 @@ def _subjects(family: object, registry: Registry | None) -> tuple[str, list[Subj
 def _run(check: Check, subjects: list[Subject]) -> CheckResult:
     reasons = []
     for subject in subjects:
-        where = f"At {subject.law}: " if subject.law.shapes else ""
+        where = f"At {subject.dist}: " if subject.dist.shapes else ""
         try:
             with np.errstate(all="ignore"):
                 check(subject)
@@ -117,6 +124,7 @@ def _run(check: Check, subjects: list[Subject]) -> CheckResult:
         except (Fault, PluginError) as fault:
             return CheckResult(_name(check), "failed", f"{where}{fault}")
         except Exception as error:
+            reraise_interruption(error)
             message = f"{where}A call raises {describe(error)}; make it work on any float array."
             return CheckResult(_name(check), "failed", message)
     if len(reasons) == len(subjects):

@@ -32,17 +32,17 @@ class NotApplicable(Exception):
 class Subject:
     """One distribution of the family, and the family that its twin names."""
 
-    law: Family
+    dist: Family
     twin: type[Family] | None
 
     def defines(self, *names: str) -> list[str]:
         """Those of the methods `names` that the plugin has written itself."""
-        kind = type(self.law)
+        kind = type(self.dist)
         return [name for name in names if getattr(kind, name) is not getattr(Family, name)]
 
     def call(self, name: str, values: Any) -> Floats:
         """A method of the distribution, on a copy of `values`."""
-        return np.asarray(getattr(self.law, name)(np.array(values, dtype=float)), dtype=float)
+        return np.asarray(getattr(self.dist, name)(np.array(values, dtype=float)), dtype=float)
 
     def own_functions(self) -> dict[str, Floats]:
         """Each function that the plugin has written, with arguments away from the tails."""
@@ -67,7 +67,7 @@ class Subject:
     def resolved(self, z: Floats) -> Any:
         """Where floating point can still tell z from the ends of the support."""
         clear = np.ones(z.shape, dtype=bool)
-        for end in filter(np.isfinite, self.law.support()):
+        for end in filter(np.isfinite, self.dist.support()):
             clear &= ~(np.abs(z - end) <= 1e-7 * abs(end) + 1e-290)
         return clear
 
@@ -85,13 +85,13 @@ def require_close(
         raise Fault(f"{where} is {found[i]:.10g}, but {instead} {wanted[i]:.10g}; {remedy}.")
 
 
-def example_laws(model: ModelSpec) -> list[Family]:
+def example_distributions(model: ModelSpec) -> list[Family]:
     """The model's distribution, at a few values of any shape that it leaves free."""
     if not model.free_shapes:
-        return [model.law()]
-    laws = []
+        return [model.distribution()]
+    dists = []
     free = {key: model.family.shapes[key] for key in model.free_shapes}
     for shapes in trial_shapes(free, _EXAMPLES, 0.6):
         with suppress(InputError):  # shapes can be valid one by one, and not together
-            laws.append(model.law(shapes))
-    return laws or [model.law()]
+            dists.append(model.distribution(shapes))
+    return dists or [model.distribution()]

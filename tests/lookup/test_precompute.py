@@ -8,6 +8,7 @@ from nextfail.errors import InputError, NextfailError, StoreError
 from nextfail.lookup.precompute import Precomputed, precompute
 from nextfail.lookup.source import TableSource
 from nextfail.lookup.workers import map_tasks, run_tasks
+from nextfail.progress import watched
 from nextfail.registry import Registry
 
 REGISTRY = Registry(entry_points=False)
@@ -19,20 +20,20 @@ def source(tmp_path):
 
 
 def stored(source):
-    return [(entry.law, entry.n, entry.ranks) for entry in source.open_store().entries()]
+    return [(entry.distribution, entry.n, entry.ranks) for entry in source.open_store().entries()]
 
 
 def test_a_grid_of_families_shapes_and_sizes(source, monkeypatch):
     families, shapes = ["weibull", "gamma:shape=3", "l3"], {"shape": [1, 2]}
     done = precompute(source, REGISTRY, families, [3, 1000], shapes=shapes, upto=4)
     assert done == Precomputed(computed=7, present=0, failures=())
-    laws = ("gamma:shape=3", "weibull:shape=1", "weibull:shape=2")
-    grid = [(law, n, min(n, 4)) for law in laws for n in (3, 1000)]
+    dists = ("gamma:shape=3", "weibull:shape=1", "weibull:shape=2")
+    grid = [(dist, n, min(n, 4)) for dist in dists for n in (3, 1000)]
     assert stored(source) == sorted([*grid, ("l3", 0, 4)])
-    law = REGISTRY.model("weibull:shape=2").law()
-    monkeypatch.setattr(law, "moments", None)
+    dist = REGISTRY.model("weibull:shape=2").distribution()
+    monkeypatch.setattr(dist, "moments", None)
     # The least of n Weibull lifetimes is one of them over n^(1/shape).
-    assert source.get(law, 1000, [1]).mean[0] == pytest.approx(math.gamma(1.5) / math.sqrt(1000))
+    assert source.get(dist, 1000, [1]).mean[0] == pytest.approx(math.gamma(1.5) / math.sqrt(1000))
 
 
 def test_an_unknown_shape_stands_for_its_twin(source):
@@ -66,9 +67,9 @@ def test_a_law_without_a_variance_does_not_stop_the_rest(source):
     ("family", "options", "cause"),
     [
         ("normal", {}, "needs sample sizes"),
-        ("normal", {"n": 5001}, "give upto"),
+        ("normal", {"n": 5001}, "give `upto`"),
         ("normal", {"n": 10**6, "upto": 5001}, "upto cannot be"),
-        ("l3", {}, "give upto"),
+        ("l3", {}, "give `upto`"),
         ("gamma", {"n": 3}, "every shape"),
         ("gamma", {"n": 3, "shapes": {"shap": [1]}}, "open shape"),
         ("gamma", {"n": 3, "shapes": {"shape": [-1]}}, "above 0"),
@@ -97,8 +98,8 @@ def test_outcomes_keep_the_order_of_their_tasks():
         assert number or last_is_kept.wait(30)
         return number**2
 
-    with ThreadPoolExecutor(2) as pool:
-        squares = map_tasks(square, range(4), pool, lambda done, _: done < 3 or last_is_kept.set())
+    with ThreadPoolExecutor(2) as pool, watched(lambda done, _: done < 3 or last_is_kept.set()):
+        squares = map_tasks(square, range(4), pool)
     assert squares == [0, 1, 4, 9]
 
 

@@ -22,7 +22,7 @@ def uniform_table(n, ranks, width=1.0):
 
 
 def uniform(width=1.0, change=lambda table: table, **attributes):
-    """A law of a new class, always of one name, that notes how many ranks it is asked for."""
+    """An instance of a new class, always of one name, that notes the ranks it is asked for."""
 
     def moments(self, n, ranks):
         self.asked.append(len(ranks))
@@ -32,8 +32,8 @@ def uniform(width=1.0, change=lambda table: table, **attributes):
     return type("Uniform", (Family,), {"name": "flat", "asked": [], **methods, **attributes})()
 
 
-def get(source, law, n, ranks):
-    table = source.get(law, n, np.array(ranks))
+def get(source, dist, n, ranks):
+    table = source.get(dist, n, np.array(ranks))
     assert table.ranks.tolist() == list(ranks)
     np.testing.assert_array_equal(table.cov, uniform_table(n, np.array(ranks)).cov)
     return table
@@ -58,37 +58,37 @@ def file(tmp_path):
     ],
 )
 def test_what_is_computed_and_kept(file, n, ranks, computed, rows):
-    law, source = uniform(), TableSource(file)
-    get(source, law, n, ranks)
-    get(source, law, n, ranks)
-    assert (law.asked, stored(source)) == ([computed], rows)
+    dist, source = uniform(), TableSource(file)
+    get(source, dist, n, ranks)
+    get(source, dist, n, ranks)
+    assert (dist.asked, stored(source)) == ([computed], rows)
 
 
 def test_a_longer_row_serves_a_shorter_request(file):
-    law = uniform()
-    get(TableSource(file), law, 2000, range(1, 1201))
+    dist = uniform()
+    get(TableSource(file), dist, 2000, range(1, 1201))
     source = TableSource(file)
     for ranks in ([3, 7], [1, 950], range(1, 1201)):
-        assert get(source, law, 2000, ranks).family == "flat"
-    assert law.asked == [1200]
+        assert get(source, dist, 2000, ranks).family == "flat"
+    assert dist.asked == [1200]
 
 
 def test_a_few_far_ranks_are_computed_without_opening_a_store(tmp_path):
-    law = uniform()
-    assert get(TableSource(tmp_path), law, 5000, [1, 2500, 5000]).warnings == ()  # it is no store
-    assert law.asked == [3]
+    dist = uniform()
+    assert get(TableSource(tmp_path), dist, 5000, [1, 2500, 5000]).warnings == ()  # it is no store
+    assert dist.asked == [3]
 
 
 def test_a_second_process_reads_without_computing_or_importing_sqlalchemy(file):
-    TableSource(file).get(Registry().model("normal").law(), 2, [1, 2])
+    TableSource(file).get(Registry().model("normal").distribution(), 2, [1, 2])
     script = """
 import sys
 from nextfail.registry import Registry
 from nextfail.lookup.source import TableSource
-source, law = TableSource(), Registry().model("normal").law()
+source, dist = TableSource(), Registry().model("normal").distribution()
 assert "sqlalchemy" not in sys.modules
-law.moments = None
-print(source.get(law, 2, [2]).mean[0], bool({"alembic", "sqlalchemy"} & sys.modules.keys()))
+dist.moments = None
+print(source.get(dist, 2, [2]).mean[0], bool({"alembic", "sqlalchemy"} & sys.modules.keys()))
 """
     env = {**os.environ, "NEXTFAIL_DB": str(file)}
     mean, alembic = subprocess.check_output([sys.executable, "-c", script], env=env).split()
@@ -109,12 +109,12 @@ main("predict times.csv --n 9 --ranks 5 --family {family} --db {store}".split())
 
 
 def test_ranks_with_a_variance_are_served_beside_those_without(file):
-    law, source = Registry().model("pareto:shape=1.5").law(), TableSource(file)
+    dist, source = Registry().model("pareto:shape=1.5").distribution(), TableSource(file)
     # The least of n is Pareto with n times the shape.
-    assert source.get(law, 10, [1, 4]).mean[0] == pytest.approx(15 / 14)
+    assert source.get(dist, 10, [1, 4]).mean[0] == pytest.approx(15 / 14)
     assert stored(source) == [(10, 4)]
     with pytest.raises(MomentError):
-        source.get(law, 10, [1, 10])
+        source.get(dist, 10, [1, 10])
 
     class Cauchy(Family):
         name = "cauchy"
@@ -130,11 +130,11 @@ def test_ranks_with_a_variance_are_served_beside_those_without(file):
 
 
 def test_a_limit_law_ignores_n(file):
-    law, source = Registry().model("l3").law(), TableSource(file)
-    table = source.get(law, None, [1, 2])
+    dist, source = Registry().model("l3").distribution(), TableSource(file)
+    table = source.get(dist, None, [1, 2])
     assert table.mean[0] == pytest.approx(-np.euler_gamma)
-    assert source.get(law, 500, [1, 2]) is table
-    assert TableSource(file).get(law, 7, [1, 2]).n is None
+    assert source.get(dist, 500, [1, 2]) is table
+    assert TableSource(file).get(dist, 7, [1, 2]).n is None
     assert stored(source) == [(0, 2)]
 
 
@@ -149,8 +149,8 @@ def test_two_laws_of_one_name_each_keep_their_table(file):
 def test_a_new_revision_is_computed_again(file):
     get(TableSource(file), uniform(), 3, [1])
     same, revised = uniform(), uniform(revision=2)
-    for law in (same, revised):
-        get(TableSource(file), law, 3, [1])
+    for dist in (same, revised):
+        get(TableSource(file), dist, 3, [1])
     assert (same.asked, revised.asked) == ([], [3])
 
 
@@ -178,9 +178,9 @@ def test_a_generators_unusable_table_is_refused_and_not_stored(file, change, cau
 
 
 def test_a_generators_warning_is_not_lost_to_the_store(file):
-    law = uniform(change=lambda table: replace(table, warnings=("Rough.",)))
+    dist = uniform(change=lambda table: replace(table, warnings=("Rough.",)))
     for _ in range(2):
-        assert get(TableSource(file), law, 3, [1]).warnings == ("Rough.",)
+        assert get(TableSource(file), dist, 3, [1]).warnings == ("Rough.",)
 
 
 @pytest.mark.parametrize(
@@ -188,18 +188,18 @@ def test_a_generators_warning_is_not_lost_to_the_store(file):
     [(5, []), (5, [0]), (5, [6]), (5, [2, 1]), (5, [2, 2]), (None, [1]), (10**10, [1]), (5.5, [1])],
 )
 def test_a_bad_request_is_refused_even_with_the_table_at_hand(n, ranks):
-    law, source = uniform(), TableSource(None)
-    get(source, law, 5, [1])
+    dist, source = uniform(), TableSource(None)
+    get(source, dist, 5, [1])
     with pytest.raises(InputError):
-        source.get(law, n, ranks)
+        source.get(dist, n, ranks)
 
 
 def test_a_stores_trouble_is_not_cached_with_the_table(tmp_path):
-    law, source = uniform(), TableSource(tmp_path)
-    table = get(source, law, 3, [1, 2, 3])
+    dist, source = uniform(), TableSource(tmp_path)
+    table = get(source, dist, 3, [1, 2, 3])
     assert table.warning_codes == ("store-unreadable",)
     assert table.to_dict()["warning_codes"] == ["store-unreadable"]
-    assert get(source, law, 3, [1, 2, 3]).warnings == ()
+    assert get(source, dist, 3, [1, 2, 3]).warnings == ()
 
 
 def test_the_environment_names_the_stores_and_no_file_is_touched(tmp_path, monkeypatch):

@@ -27,11 +27,11 @@ DESIGNS = {
 
 
 def built_in(spec):
-    return Registry().model(spec).law()
+    return Registry().model(spec).distribution()
 
 
-def full(law, n):
-    return quadrature_moments(law, n, np.arange(1, n + 1))
+def full(dist, n):
+    return quadrature_moments(dist, n, np.arange(1, n + 1))
 
 
 @pytest.mark.parametrize("case", REFERENCE, ids=lambda case: f"{case['family']}-{case['n']}")
@@ -64,8 +64,8 @@ def test_normal_rows_sum_to_one_in_the_largest_table():
 
 @pytest.mark.parametrize("bare", [False, True])
 def test_exponential_at_a_thousand(exact, bare):
-    law = exact.make_law(lambda p: -np.log1p(-p)) if bare else built_in("exponential")
-    table = full(law, 1000)
+    dist = exact.make_law(lambda p: -np.log1p(-p)) if bare else built_in("exponential")
+    table = full(dist, 1000)
     assert exact.true_error(table, *exact.exponential(1000, table.ranks)) <= table.error < 1e-10
 
 
@@ -83,10 +83,10 @@ def test_power_laws(exact, exponent, design):
 @pytest.mark.parametrize("bare", [False, True])
 @pytest.mark.parametrize("shape", [0.3, 1, 2.001, 2.05, 2.2, 3])
 def test_pareto_where_it_has_variances(exact, shape, bare):
-    law = built_in(f"pareto:shape={shape}")
-    law = exact.make_law(law.quantile) if bare else law
+    dist = built_in(f"pareto:shape={shape}")
+    dist = exact.make_law(dist.quantile) if bare else dist
     for n, ranks in ((30, np.arange(1, 31)), (BILLION, np.arange(BILLION - 19, BILLION + 1))):
-        table = quadrature_moments(law, n, ranks[(n + 1 - ranks) * shape > 2])
+        table = quadrature_moments(dist, n, ranks[(n + 1 - ranks) * shape > 2])
         error = exact.true_error(table, *exact.pareto(n, table.ranks, shape))
         assert error <= table.error
         assert error < 1e-8
@@ -153,15 +153,15 @@ def test_the_estimate_owns_up_to_a_noisy_quantile(exact, quantile, n, ranks):
 @pytest.mark.parametrize("spec", ["lognormal:shape=2", "loglogistic:shape=2.1", "normal"])
 @pytest.mark.parametrize("n", [20, BILLION])
 def test_the_estimate_owns_up_to_an_extrapolated_tail(exact, spec, n):
-    law, ranks = built_in(spec), np.arange(n - 9, n + 1)
-    whole = quadrature_moments(law, n, ranks)
-    table = quadrature_moments(exact.make_law(law.quantile), n, ranks)
+    dist, ranks = built_in(spec), np.arange(n - 9, n + 1)
+    whole = quadrature_moments(dist, n, ranks)
+    table = quadrature_moments(exact.make_law(dist.quantile), n, ranks)
     assert exact.true_error(table, whole.mean, whole.cov) <= table.error + whole.error
 
 
 @pytest.mark.parametrize("spec", ["l1:shape=3", "l2:shape=2", "l2:shape=0.3", "l3"])
 def test_the_default_for_a_limit_law_gives_nagarajas_record_moments(exact, spec):
-    law, ranks = built_in(spec), np.r_[1:20, 50, 10**4]
-    closed, table = law.moments(None, ranks), Family.moments(law, 7, ranks)
+    dist, ranks = built_in(spec), np.r_[1:20, 50, 10**4]
+    closed, table = dist.moments(None, ranks), Family.moments(dist, 7, ranks)
     assert (table.n, table.family) == (None, spec)
     assert exact.true_error(table, closed.mean, closed.cov) <= table.error + closed.error < 1e-10

@@ -48,9 +48,9 @@ def test_the_exponential(n, r, s, first, second):
     product = sum(
         math.comb(second, j) * early[first + j] * gap[second - j] for j in range(second + 1)
     )
-    law = Exponential()
-    assert law.single_moment(n, r, first + second) == pytest.approx(early[-1], rel=1e-11, abs=0)
-    assert law.product_moment(n, (s, r), (second, first)) == pytest.approx(
+    dist = Exponential()
+    assert dist.single_moment(n, r, first + second) == pytest.approx(early[-1], rel=1e-11, abs=0)
+    assert dist.product_moment(n, (s, r), (second, first)) == pytest.approx(
         product, rel=1e-11, abs=0
     )
 
@@ -65,25 +65,25 @@ def test_the_theorems_of_the_xlindley_paper(n, ranks, orders):
 
 
 def test_xlindley_goes_on_past_its_exact_sizes():
-    law = XLindley(psi=1)
+    dist = XLindley(psi=1)
     # (n - r)·E[Z_{r:n}^k] + r·E[Z_{r+1:n}^k] = n·E[Z_{r:n-1}^k], under any distribution
-    both = 61 * law.single_moment(101, 40, 3) + 40 * law.single_moment(101, 41, 3)
-    assert both == pytest.approx(101 * law.single_moment(100, 40, 3), rel=1e-11)
+    both = 61 * dist.single_moment(101, 40, 3) + 40 * dist.single_moment(101, 41, 3)
+    assert both == pytest.approx(101 * dist.single_moment(100, 40, 3), rel=1e-11)
 
 
 def test_values_of_either_sign():
-    law = Normal()
-    assert law.single_moment(2, 1, 3) == pytest.approx(-2.5 / math.sqrt(math.pi), rel=1e-11)
-    assert law.single_moment(3, 2, 5) == pytest.approx(0, abs=1e-12)
-    assert law.product_moment(2, (1, 2), (4, 4)) == pytest.approx(9, rel=1e-11)
-    assert law.product_moment(3, (1, 3)) == pytest.approx(-math.sqrt(3) / math.pi, rel=1e-11)
-    assert law.product_moment(3, (2, 2), (0, 0)) == 1
+    dist = Normal()
+    assert dist.single_moment(2, 1, 3) == pytest.approx(-2.5 / math.sqrt(math.pi), rel=1e-11)
+    assert dist.single_moment(3, 2, 5) == pytest.approx(0, abs=1e-12)
+    assert dist.product_moment(2, (1, 2), (4, 4)) == pytest.approx(9, rel=1e-11)
+    assert dist.product_moment(3, (1, 3)) == pytest.approx(-math.sqrt(3) / math.pi, rel=1e-11)
+    assert dist.product_moment(3, (2, 2), (0, 0)) == 1
 
 
 def test_a_kink():
-    law = Laplace()
-    assert law.single_moment(2, 2) == pytest.approx(0.75, rel=1e-9)
-    assert law.product_moment(2, (1, 2), (2, 2)) == pytest.approx(4, rel=1e-7)
+    dist = Laplace()
+    assert dist.single_moment(2, 2) == pytest.approx(0.75, rel=1e-9)
+    assert dist.product_moment(2, (1, 2), (2, 2)) == pytest.approx(4, rel=1e-7)
 
 
 def test_records():
@@ -92,13 +92,13 @@ def test_records():
 
 
 def test_a_heavy_tail_has_just_the_moments_that_exist():
-    law = Pareto(shape=2.5)
-    assert law.single_moment(1, 1, 2) == pytest.approx(2.5 / 0.5, rel=1e-10)
+    dist = Pareto(shape=2.5)
+    assert dist.single_moment(1, 1, 2) == pytest.approx(2.5 / 0.5, rel=1e-10)
     # The ratio of the second of two to the first is Pareto too, and independent of it.
-    assert law.product_moment(2, (1, 2), (2, 2)) == pytest.approx(5 / 1 * 2.5 / 0.5, rel=1e-10)
+    assert dist.product_moment(2, (1, 2), (2, 2)) == pytest.approx(5 / 1 * 2.5 / 0.5, rel=1e-10)
     for orders in ((0, 3), (3, 2)):
         with pytest.raises(MomentError, match="too heavy"):
-            law.product_moment(2, (1, 2), orders)
+            dist.product_moment(2, (1, 2), orders)
 
 
 def test_an_order_beyond_what_the_cdf_tells_is_refused():

@@ -19,11 +19,11 @@ HEAVY = {
 @pytest.mark.parametrize("name", HEAVY)
 def test_an_undeclared_heavy_tail_names_the_ranks_that_work(exact, name):
     quantile, least, greatest = HEAVY[name]
-    law = exact.make_law(quantile)
+    dist = exact.make_law(quantile)
     for ranks in (range(1, 21), [greatest + 1]):
         with pytest.raises(MomentError, match=f"no variance.*use ranks {least} to {greatest}"):
-            quadrature_moments(law, 20, list(ranks))
-    assert quadrature_moments(law, 20, np.arange(least, greatest + 1)).error < 1e-9
+            quadrature_moments(dist, 20, list(ranks))
+    assert quadrature_moments(dist, 20, np.arange(least, greatest + 1)).error < 1e-9
 
 
 def test_the_cauchy_median_of_five(exact):
@@ -35,18 +35,18 @@ def test_the_cauchy_median_of_five(exact):
 
 
 def test_a_declared_index_is_used(exact):
-    law = exact.make_law(stats.cauchy.ppf, tail_indices=lambda: (1, 1))
+    dist = exact.make_law(stats.cauchy.ppf, tail_indices=lambda: (1, 1))
     with pytest.raises(MomentError, match="no rank has one"):
-        quadrature_moments(law, 4, [2])
+        quadrature_moments(dist, 4, [2])
     with pytest.raises(MomentError, match="use only rank 3"):
-        quadrature_moments(law, 5, [3, 4])
+        quadrature_moments(dist, 5, [3, 4])
 
 
 @pytest.mark.parametrize("shape", [1, 2])
 def test_a_wrongly_declared_light_tail_still_gives_no_number(exact, shape):
-    law = exact.make_law(lambda p: (1 - p) ** (-1 / shape), tail_indices=lambda: (np.inf, np.inf))
+    dist = exact.make_law(lambda p: (1 - p) ** (-1 / shape), tail_indices=lambda: (np.inf, np.inf))
     with pytest.raises(MomentError, match="do not exist"):
-        quadrature_moments(law, 10, [10])
+        quadrature_moments(dist, 10, [10])
 
 
 @pytest.mark.parametrize(

@@ -123,17 +123,17 @@ def _many_digits():
         yield
 
 
-def truth(law, z):
+def truth(dist, z):
     """Each function's true value at z."""
-    shapes = {key: mp.mpf(value) for key, value in law.shape_values.items()}
-    cdf, sf, pdf = TRUTH[law.name](mp.mpf(float(z)), **shapes)
+    shapes = {key: mp.mpf(value) for key, value in dist.shape_values.items()}
+    cdf, sf, pdf = TRUTH[dist.name](mp.mpf(float(z)), **shapes)
     logcdf, logsf = (mp.log(cdf), mp.log1p(-cdf)) if cdf < sf else (mp.log1p(-sf), mp.log(sf))
     values = {"cdf": cdf, "sf": sf, "pdf": pdf}
     return values | {"logcdf": logcdf, "logsf": logsf, "logpdf": mp.log(pdf)}
 
 
-def inside(law, z):
-    low, high = law.support()
+def inside(dist, z):
+    low, high = dist.support()
     return (z > low) & (z < high) & (np.abs(z) < 1e300) & ((np.abs(z) > 1e-300) | (low < 0))
 
 
@@ -143,27 +143,27 @@ def test_every_family_is_compared():
 
 @pytest.mark.parametrize("spec", SPECS)
 def test_functions_of_z(spec):
-    law = REGISTRY.model(spec).law()
-    z = np.concatenate([law.quantile(PROBABILITIES), law.ilogsf(LOG_PROBABILITIES)])
+    dist = REGISTRY.model(spec).distribution()
+    z = np.concatenate([dist.quantile(PROBABILITIES), dist.ilogsf(LOG_PROBABILITIES)])
     with np.errstate(over="ignore"):
         z = np.append(z, z[0] * (3 if z[0] < 0 else 0.3))  # where F underflows
-    z = z[inside(law, z)]
-    expected = [truth(law, point) for point in z]
+    z = z[inside(dist, z)]
+    expected = [truth(dist, point) for point in z]
     for name in expected[0]:
         wanted = [float(values[name]) for values in expected]
         # A log density is wanted to so many decimals; all else to so many digits.
         atol = 1e-10 if name == "logpdf" else 1e-300
-        np.testing.assert_allclose(getattr(law, name)(z), wanted, 2e-10, atol, err_msg=name)
+        np.testing.assert_allclose(getattr(dist, name)(z), wanted, 2e-10, atol, err_msg=name)
 
 
 @pytest.mark.parametrize("spec", SPECS)
 def test_inverses(spec):
-    law = REGISTRY.model(spec).law()
-    low, high = law.support()
+    dist = REGISTRY.model(spec).distribution()
+    low, high = dist.support()
     for inverse, function, targets, sign in [
-        (law.quantile, "cdf", PROBABILITIES, 1),
-        (law.isf, "sf", PROBABILITIES, -1),
-        (law.ilogsf, "logsf", LOG_PROBABILITIES, -1),
+        (dist.quantile, "cdf", PROBABILITIES, 1),
+        (dist.isf, "sf", PROBABILITIES, -1),
+        (dist.ilogsf, "logsf", LOG_PROBABILITIES, -1),
     ]:
         roots = inverse(targets)
         assert np.all((low <= roots) & (roots <= high))
@@ -172,8 +172,8 @@ def test_inverses(spec):
             z = np.clip(z, -1e299, 1e299)
             width = 1e-11 * abs(z) + (1e-15 if low < 0 < high else 1e-299)
             for side in (-1, 1):
-                if inside(law, z + side * width) and side * z < 1e299:
-                    excess = truth(law, z + side * width)[function] - target
+                if inside(dist, z + side * width) and side * z < 1e299:
+                    excess = truth(dist, z + side * width)[function] - target
                     assert side * sign * excess > -1e-14 * abs(target), (function, target, z)
 
 
@@ -187,10 +187,10 @@ def test_inverses(spec):
     ],
 )
 def test_tails_of_very_large_shapes(spec, z):
-    law = REGISTRY.model(spec).law()
+    dist = REGISTRY.model(spec).distribution()
     for point in z:
-        wanted = {name: float(value) for name, value in truth(law, point).items()}
+        wanted = {name: float(value) for name, value in truth(dist, point).items()}
         for name in ("logcdf", "logsf", "logpdf"):
-            assert getattr(law, name)(point) == pytest.approx(wanted[name], rel=1e-9, abs=0), name
+            assert getattr(dist, name)(point) == pytest.approx(wanted[name], rel=1e-9, abs=0), name
         if wanted["logsf"] < 0:
-            assert law.ilogsf(wanted["logsf"]) == pytest.approx(point, rel=1e-12)
+            assert dist.ilogsf(wanted["logsf"]) == pytest.approx(point, rel=1e-12)

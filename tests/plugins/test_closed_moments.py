@@ -46,15 +46,15 @@ def test_l3():
 
 
 @pytest.mark.parametrize(
-    "law",
+    "dist",
     [*(L2(shape=k) for k in (0.1, 0.5, 1, 2, 1e4)), *(L1(shape=k) for k in (2.01, 3, 1e4))],
     ids=str,
 )
-def test_lemma_2(law):
-    sign = -1 if isinstance(law, L1) else 1
-    delta = sign * mp.mpf(1 / law.shape)
+def test_lemma_2(dist):
+    sign = -1 if isinstance(dist, L1) else 1
+    delta = sign * mp.mpf(1 / dist.shape)
     assert_table(
-        law.moments(None, RANKS),
+        dist.moments(None, RANKS),
         RANKS,
         lambda i: sign * mp.rf(i, delta),
         lambda i, j: mp.rf(i, delta) * (mp.rf(j + delta, delta) - mp.rf(j, delta)),
@@ -62,11 +62,11 @@ def test_lemma_2(law):
 
 
 def test_l1_has_moments_only_from_some_rank_on():
-    law = L1(shape=0.5)
+    dist = L1(shape=0.5)
     with pytest.raises(MomentError, match="ranks above 4"):
-        law.moments(None, np.array([4, 5]))
+        dist.moments(None, np.array([4, 5]))
     # T = -1/G², and E[G^-k] = Γ(5-k)/Γ(5).
-    table = law.moments(None, np.array([5]))
+    table = dist.moments(None, np.array([5]))
     assert (table.mean[0], table.cov[0, 0]) == pytest.approx((-1 / 12, 1 / 24 - 1 / 144))
 
 
@@ -76,7 +76,7 @@ def test_moments_that_overflow_are_refused():
 
 
 @pytest.mark.parametrize("ranks", [[], [0, 1], [2, 1], [1, 1]])
-@pytest.mark.parametrize("law", [L3(), Exponential()], ids=str)
-def test_bad_ranks_are_refused(law, ranks):
+@pytest.mark.parametrize("dist", [L3(), Exponential()], ids=str)
+def test_bad_ranks_are_refused(dist, ranks):
     with pytest.raises(InputError):
-        law.moments(5, np.array(ranks, dtype=int))
+        dist.moments(5, np.array(ranks, dtype=int))

@@ -50,15 +50,15 @@ def test_it_passes_the_conformance_kit(family):
 @FAMILIES
 def test_extremes_give_no_nan_and_stay_in_order(family):
     for shapes in corners(family):
-        law = family(**shapes)
+        dist = family(**shapes)
         for name, values in ARGUMENTS.items():
-            found = getattr(law, name)(values)
-            assert not np.isnan(found).any(), (law, name, found)
+            found = getattr(dist, name)(values)
+            assert not np.isnan(found).any(), (dist, name, found)
             if name in RISING:
                 found = RISING[name] * found
-                assert np.all(found[1:] >= found[:-1]), (law, name, found)
-        ends = list(law.support())
-        assert law.quantile(P)[[0, -1]].tolist() == ends == law.ilogsf(LOGQ)[[-1, 0]].tolist()
+                assert np.all(found[1:] >= found[:-1]), (dist, name, found)
+        ends = list(dist.support())
+        assert dist.quantile(P)[[0, -1]].tolist() == ends == dist.ilogsf(LOGQ)[[-1, 0]].tolist()
 
 
 @FAMILIES
@@ -79,10 +79,10 @@ def test_array_shapes_and_scalar_arguments_give_the_same_values(family):
 
 @FAMILIES
 def test_nan_stays_nan_and_nothing_stays_nothing(family):
-    law = family(**corners(family)[-1])
+    dist = family(**corners(family)[-1])
     for name in ARGUMENTS:
-        assert np.isnan(getattr(law, name)(np.array([np.nan]))).all(), name
-        assert getattr(law, name)(np.empty((0, 2))).shape == (0, 2)
+        assert np.isnan(getattr(dist, name)(np.array([np.nan]))).all(), name
+        assert getattr(dist, name)(np.empty((0, 2))).shape == (0, 2)
 
 
 @pytest.mark.parametrize(
@@ -108,7 +108,9 @@ def test_nan_stays_nan_and_nothing_stays_nothing(family):
     ],
 )
 def test_the_density_at_the_edge_is_its_limit(spec, edge, density):
-    assert REGISTRY.model(spec).law().pdf(np.array([edge])) == pytest.approx([density], rel=1e-14)
+    assert REGISTRY.model(spec).distribution().pdf(np.array([edge])) == pytest.approx(
+        [density], rel=1e-14
+    )
 
 
 def test_mixture_quantiles_at_random_shapes():
@@ -118,10 +120,10 @@ def test_mixture_quantiles_at_random_shapes():
         shape1, shape2 = np.exp(random.uniform(np.log(0.2), np.log(200), 2))
         scale1, scale2 = np.exp(random.uniform(-9, 4, 2))
         weight = random.uniform(0.01, 0.99)
-        law = GammaMixture(
+        dist = GammaMixture(
             weight=weight, shape1=shape1, scale1=scale1, shape2=shape2, scale2=scale2
         )
-        np.testing.assert_allclose(law.logsf(law.ilogsf(logq)), logq, rtol=1e-11)
+        np.testing.assert_allclose(dist.logsf(dist.ilogsf(logq)), logq, rtol=1e-11)
         # With array shapes there is no table of starting points.
-        several = GammaMixture(**law.shape_values | {"weight": np.full(len(logq), weight)})
-        np.testing.assert_allclose(law.logsf(several.ilogsf(logq)), logq, rtol=1e-11)
+        several = GammaMixture(**dist.shape_values | {"weight": np.full(len(logq), weight)})
+        np.testing.assert_allclose(dist.logsf(several.ilogsf(logq)), logq, rtol=1e-11)

@@ -29,16 +29,16 @@ REFERENCE = [
 ]
 
 
-def covariance(law, n, i, j):
-    return law.product_moment(n, (i, j)) - law.single_moment(n, i) * law.single_moment(n, j)
+def covariance(dist, n, i, j):
+    return dist.product_moment(n, (i, j)) - dist.single_moment(n, i) * dist.single_moment(n, j)
 
 
 @pytest.mark.parametrize(("psi", "n", "i", "j", "mean_i", "mean_j", "cov"), REFERENCE)
 def test_reference_values(psi, n, i, j, mean_i, mean_j, cov):
-    law = XLindley(psi=psi)
-    assert law.single_moment(n, i) == pytest.approx(mean_i, rel=1e-15)
-    assert law.single_moment(n, j) == pytest.approx(mean_j, rel=1e-15)
-    assert covariance(law, n, i, j) == pytest.approx(cov, rel=1e-12)
+    dist = XLindley(psi=psi)
+    assert dist.single_moment(n, i) == pytest.approx(mean_i, rel=1e-15)
+    assert dist.single_moment(n, j) == pytest.approx(mean_j, rel=1e-15)
+    assert covariance(dist, n, i, j) == pytest.approx(cov, rel=1e-12)
 
 
 def test_tables_1_and_2():
@@ -47,8 +47,8 @@ def test_tables_1_and_2():
     assert len(rows) == 220
     for row in rows:
         psi, n, r = map(int, row[:3])
-        law = XLindley(psi=psi)
-        found = [law.single_moment(n, r), *(covariance(law, n, r, s) for s in range(r, n + 1))]
+        dist = XLindley(psi=psi)
+        found = [dist.single_moment(n, r), *(covariance(dist, n, r, s) for s in range(r, n + 1))]
         assert found == pytest.approx([float(cell) for cell in row[3:]], abs=1e-5), row
 
 
@@ -57,9 +57,9 @@ def test_the_pair_that_floating_point_gets_wrong():
 
 
 def test_the_default_table_comes_from_the_engine_and_agrees():
-    law, ranks = XLindley(psi=0.37), np.arange(1, 31)
-    table = law.moments(30, ranks)
-    exact = np.array([[covariance(law, 30, i, j) for j in ranks] for i in ranks])
+    dist, ranks = XLindley(psi=0.37), np.arange(1, 31)
+    table = dist.moments(30, ranks)
+    exact = np.array([[covariance(dist, 30, i, j) for j in ranks] for i in ranks])
     assert table.generator == "quadrature"
     np.testing.assert_allclose(table.cov, exact, rtol=1e-8)
 
@@ -73,7 +73,7 @@ def test_moments_of_any_order_add_up_to_the_parent_moment(order):
 
 
 def test_a_higher_product_moment_is_its_double_integral():
-    law = XLindley(psi=2)
+    dist = XLindley(psi=2)
 
     def sf(x):
         return (1 + 2 * x / 9) * np.exp(-2 * x)
@@ -85,8 +85,8 @@ def test_a_higher_product_moment_is_its_double_integral():
         return 120 * x**3 * y**2 * (1 - sf(x)) * (sf(x) - sf(y)) * sf(y) * pdf(x) * pdf(y)
 
     wanted = integrate.dblquad(integrand, 0, 15, lambda x: x, 25, epsabs=1e-11)[0]
-    assert law.product_moment(5, (2, 4), (3, 2)) == pytest.approx(wanted, rel=1e-8)
-    assert law.product_moment(5, (4, 2), (2, 3)) == law.product_moment(5, (2, 4), (3, 2))
+    assert dist.product_moment(5, (2, 4), (3, 2)) == pytest.approx(wanted, rel=1e-8)
+    assert dist.product_moment(5, (4, 2), (2, 3)) == dist.product_moment(5, (2, 4), (3, 2))
 
 
 @pytest.mark.parametrize("arguments", [(5, 0), (5, 6), (5, 1.5), (5, 1, -1), (5, 1, 0.5), (0, 0)])

@@ -68,44 +68,44 @@ def bare(peer):
     return law_with(cdf=peer.cdf, quantile=peer.ppf)
 
 
-def assert_rayleigh(law, rtol=1e-8):
+def assert_rayleigh(dist, rtol=1e-8):
     z = np.array([[1e-12, 1e-4, 0.3, 1], [3, 6, 9, 50]])
     for name in RAYLEIGH.keys() - {"isf", "ilogsf"}:
         # Past 1e-16 a probability is as good as its logarithm, and no better.
-        assert_allclose(getattr(law, name)(z), RAYLEIGH[name](z), rtol, 1e-15, err_msg=name)
+        assert_allclose(getattr(dist, name)(z), RAYLEIGH[name](z), rtol, 1e-15, err_msg=name)
     logq = -np.array([0.01, 1, 12, 30, 40, 500, 1e4])
-    assert_allclose(law.ilogsf(logq), np.sqrt(-2 * logq), rtol)
-    assert_allclose(law.isf(np.exp(logq[:-1])), np.sqrt(-2 * logq[:-1]), rtol)
+    assert_allclose(dist.ilogsf(logq), np.sqrt(-2 * logq), rtol)
+    assert_allclose(dist.isf(np.exp(logq[:-1])), np.sqrt(-2 * logq[:-1]), rtol)
 
 
 @pytest.mark.parametrize("base", [Rayleigh, CarelessRayleigh])
 def test_cdf_and_quantile_are_enough(base):
-    law = base()
-    assert_rayleigh(law)
-    assert law.support() == (0, np.inf)
+    dist = base()
+    assert_rayleigh(dist)
+    assert dist.support() == (0, np.inf)
     outside = np.array([-np.inf, -1, 0, np.inf])
-    assert_array_equal(law.logpdf(outside), -np.inf)
-    assert_array_equal(law.logcdf(outside), [-np.inf, -np.inf, -np.inf, 0])
-    assert_array_equal(law.logsf(outside), [0, 0, 0, -np.inf])
-    assert_array_equal(law.isf(np.array([1.0, 0])), [0, np.inf])
+    assert_array_equal(dist.logpdf(outside), -np.inf)
+    assert_array_equal(dist.logcdf(outside), [-np.inf, -np.inf, -np.inf, 0])
+    assert_array_equal(dist.logsf(outside), [0, 0, 0, -np.inf])
+    assert_array_equal(dist.isf(np.array([1.0, 0])), [0, np.inf])
 
 
 @pytest.mark.parametrize("count", range(1, len(RAYLEIGH)))
 def test_any_subset_may_be_overridden(count):
     for names in itertools.combinations(RAYLEIGH, count):
-        law = law_with(Rayleigh, **{name: RAYLEIGH[name] for name in names})
-        assert_rayleigh(law)
+        dist = law_with(Rayleigh, **{name: RAYLEIGH[name] for name in names})
+        assert_rayleigh(dist)
         for name in {"sf", "logsf", "logcdf", "pdf", "logpdf"} - set(names):
-            assert not np.isnan(getattr(law, name)(AWKWARD)).any(), (names, name)
+            assert not np.isnan(getattr(dist, name)(AWKWARD)).any(), (names, name)
 
 
 def test_an_override_is_used_where_extrapolation_would_be_rough():
     z = np.array([10.0, 30.0])
     normal = {"cdf": special.ndtr, "quantile": special.ndtri}
-    law = law_with(**normal, sf=stats.norm.sf)
-    assert_allclose(law.logsf(z), stats.norm.logsf(z), 1e-13)
-    assert_allclose(law.logpdf(z), stats.norm.logpdf(z), 1e-11)
-    assert_allclose(law.isf(stats.norm.sf(z)), z, 1e-13)
+    dist = law_with(**normal, sf=stats.norm.sf)
+    assert_allclose(dist.logsf(z), stats.norm.logsf(z), 1e-13)
+    assert_allclose(dist.logpdf(z), stats.norm.logpdf(z), 1e-11)
+    assert_allclose(dist.isf(stats.norm.sf(z)), z, 1e-13)
     assert_allclose(law_with(**normal, logsf=stats.norm.logsf).sf(z), stats.norm.sf(z), 1e-12)
     assert_allclose(law_with(**normal, logpdf=stats.norm.logpdf).pdf(z), stats.norm.pdf(z), 1e-12)
     assert_allclose(law_with(**normal, isf=stats.norm.isf).ilogsf(stats.norm.logsf(z)), z, 1e-13)
@@ -150,14 +150,14 @@ PEERS = {
 
 @pytest.mark.parametrize("name", PEERS)
 def test_defaults_match_scipy_into_both_tails(name):
-    peer, law = PEERS[name], bare(PEERS[name])
+    peer, dist = PEERS[name], bare(PEERS[name])
     q = np.geomspace(0.5, 1e-13, 60)
     z = np.r_[peer.ppf(q), peer.isf(q)]
-    assert_allclose(law.logpdf(z), peer.logpdf(z), 0, 1e-8)
-    assert_allclose(law.logsf(z), peer.logsf(z), 1e-9, 1e-15)
-    assert_allclose(law.logcdf(z), peer.logcdf(z), 1e-9, 1e-15)
-    assert_allclose(law.isf(q), peer.isf(q), 1e-10, 1e-15)
-    for function in (law.logpdf, law.logsf, law.logcdf):
+    assert_allclose(dist.logpdf(z), peer.logpdf(z), 0, 1e-8)
+    assert_allclose(dist.logsf(z), peer.logsf(z), 1e-9, 1e-15)
+    assert_allclose(dist.logcdf(z), peer.logcdf(z), 1e-9, 1e-15)
+    assert_allclose(dist.isf(q), peer.isf(q), 1e-10, 1e-15)
+    for function in (dist.logpdf, dist.logsf, dist.logcdf):
         assert not np.isnan(function(AWKWARD)).any()
         assert function(np.array(0.5)).shape == ()
         assert function(np.empty((0, 3))).shape == (0, 3)
@@ -165,11 +165,11 @@ def test_defaults_match_scipy_into_both_tails(name):
 
 @pytest.mark.parametrize("name", ["normal", "lognormal", "huge"])
 def test_the_extended_tail_is_near_the_truth_and_inverts(name):
-    peer, law = PEERS[name], bare(PEERS[name])
+    peer, dist = PEERS[name], bare(PEERS[name])
     logq = -np.linspace(5, 100, 400)
-    z = law.ilogsf(logq)
+    z = dist.ilogsf(logq)
     assert np.all(np.diff(z) > 0)
-    assert_allclose(law.logsf(z), logq, 1e-8)
+    assert_allclose(dist.logsf(z), logq, 1e-8)
     assert_allclose(peer.logsf(z), logq, 0.01)
 
 
@@ -189,12 +189,12 @@ def test_a_late_turn_of_the_tail_is_not_smoothed_away():
         return (1 - 1e-7) * np.exp(-z) + 1e-7 * np.exp(-z / 5)
 
     grid = np.linspace(0, 120, 200_001)
-    law = law_with(
+    dist = law_with(
         cdf=lambda z: 1 - sf(z),
         quantile=lambda p: np.interp(-np.log1p(-p), -np.log(sf(grid)), grid, right=np.inf),
     )
     z = np.linspace(10, 35, 50)
-    assert_allclose(law.sf(z), sf(z), 1e-9, 2e-14)
+    assert_allclose(dist.sf(z), sf(z), 1e-9, 2e-14)
 
 
 def test_the_density_is_smooth_enough_to_differentiate_twice():
@@ -205,25 +205,25 @@ def test_the_density_is_smooth_enough_to_differentiate_twice():
 
 def test_shapes_may_be_arrays():
     shape = np.array([[0.5], [1.0], [4.0]])
-    law, peer = Weibull(shape=shape), stats.weibull_min(shape)
+    dist, peer = Weibull(shape=shape), stats.weibull_min(shape)
     z, logq = np.array([1e-100, 1e-12, 0.7, 2, 30, 2000]), -np.array([0.1, 20, 300])
-    assert_allclose(law.logpdf(z), np.log(shape) + (shape - 1) * np.log(z) - z**shape, 1e-7, 1e-8)
-    assert_allclose(law.logsf(z), peer.logsf(z), 1e-7)
-    assert_allclose(law.ilogsf(logq), (-logq) ** (1 / shape), 1e-8)
-    assert law.support() == (0, np.inf)
+    assert_allclose(dist.logpdf(z), np.log(shape) + (shape - 1) * np.log(z) - z**shape, 1e-7, 1e-8)
+    assert_allclose(dist.logsf(z), peer.logsf(z), 1e-7)
+    assert_allclose(dist.ilogsf(logq), (-logq) ** (1 / shape), 1e-8)
+    assert dist.support() == (0, np.inf)
 
 
 def test_a_used_law_pickles_and_serves_threads():
-    law, z = Weibull(shape=2.0), np.geomspace(1e-9, 20, 100)
+    dist, z = Weibull(shape=2.0), np.geomspace(1e-9, 20, 100)
     with ThreadPoolExecutor(8) as pool:
-        results = list(pool.map(law.logpdf, [z] * 16))
+        results = list(pool.map(dist.logpdf, [z] * 16))
     for result in results:
-        assert_array_equal(result, pickle.loads(pickle.dumps(law)).logpdf(z))
+        assert_array_equal(result, pickle.loads(pickle.dumps(dist)).logpdf(z))
 
 
 def test_default_moments():
     table = Weibull(shape=2.0).moments(8, np.array([1]))
-    # The least of 8 is the same law, scaled by 8^(-1/shape).
+    # The least of 8 is the same distribution, scaled by 8^(-1/shape).
     mean, variance = stats.weibull_min(2, scale=8**-0.5).stats()
     assert_allclose([table.mean[0], table.cov[0, 0]], [mean, variance], 1e-12)
     assert (table.family, table.n) == ("bare-weibull:shape=2", 8)

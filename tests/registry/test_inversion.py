@@ -65,17 +65,17 @@ PEERS = {
 
 @pytest.mark.parametrize("name", PEERS)
 def test_the_support_and_the_quantiles_are_scipys(name):
-    peer, law = PEERS[name], from_cdf(PEERS[name].cdf)
-    assert law.support() == peer.support()
+    peer, dist = PEERS[name], from_cdf(PEERS[name].cdf)
+    assert dist.support() == peer.support()
     p = np.r_[np.geomspace(1e-60, 0.01, 20), np.linspace(0.02, 0.99, 20)]
-    assert_allclose(law.quantile(p), peer.ppf(p), 1e-13)
+    assert_allclose(dist.quantile(p), peer.ppf(p), 1e-13)
     q = np.geomspace(1e-2, 1e-9, 15)
-    assert_allclose(law.isf(q), peer.isf(q), 1e-6)  # 1 - cdf has seven digits at the last
+    assert_allclose(dist.isf(q), peer.isf(q), 1e-6)  # 1 - cdf has seven digits at the last
     assert_array_equal(
-        law.quantile(np.array([0.0, 1, np.nan, 2])), [*peer.support(), np.nan, np.nan]
+        dist.quantile(np.array([0.0, 1, np.nan, 2])), [*peer.support(), np.nan, np.nan]
     )
-    assert law.quantile(np.array(0.3)).shape == ()
-    assert law.isf(np.empty((0, 3))).shape == (0, 3)
+    assert dist.quantile(np.array(0.3)).shape == ()
+    assert dist.isf(np.empty((0, 3))).shape == (0, 3)
 
 
 @pytest.mark.parametrize("name", ["normal", "huge", "steep", "lognormal", "pareto"])
@@ -85,8 +85,8 @@ def test_a_survival_function_makes_the_far_tail_exact(name):
 
 
 def test_a_log_survival_function_has_no_limit():
-    law, logq = from_cdf(stats.norm.cdf, logsf=stats.norm.logsf), -np.geomspace(1, 1e200, 30)
-    assert_allclose(stats.norm.logsf(law.ilogsf(logq)), logq, 1e-14)
+    dist, logq = from_cdf(stats.norm.cdf, logsf=stats.norm.logsf), -np.geomspace(1, 1e200, 30)
+    assert_allclose(stats.norm.logsf(dist.ilogsf(logq)), logq, 1e-14)
 
 
 def test_a_weibull_tail_is_continued_past_the_last_digit_of_the_cdf():
@@ -96,9 +96,9 @@ def test_a_weibull_tail_is_continued_past_the_last_digit_of_the_cdf():
 
 @pytest.mark.parametrize("peer", [stats.norm(), stats.lognorm(2), stats.exponweib(2.5, 1.5)])
 def test_the_doubt_in_a_continued_tail_covers_its_error(peer):
-    law, q = from_cdf(peer.cdf), np.geomspace(1e-10, 1e-40, 16)
-    error = np.abs(law.isf(q) - peer.isf(q))
-    assert np.all(error <= law.ilogsf_error(np.log(q)) + 1e-11 * peer.isf(q))
+    dist, q = from_cdf(peer.cdf), np.geomspace(1e-10, 1e-40, 16)
+    error = np.abs(dist.isf(q) - peer.isf(q))
+    assert np.all(error <= dist.ilogsf_error(np.log(q)) + 1e-11 * peer.isf(q))
     assert np.all(error < 0.05 * peer.isf(q))
 
 
@@ -113,9 +113,9 @@ def test_the_doubt_in_a_continued_tail_covers_its_error(peer):
     ],
 )
 def test_a_formula_need_only_hold_inside_its_support(cdf, support, median):
-    law = from_cdf(cdf)
-    assert law.support() == support
-    assert_allclose(law.quantile(np.array([0.5])), median, 1e-15, 1e-15)
+    dist = from_cdf(cdf)
+    assert dist.support() == support
+    assert_allclose(dist.quantile(np.array([0.5])), median, 1e-15, 1e-15)
 
 
 @pytest.mark.parametrize(
@@ -127,30 +127,30 @@ def test_what_is_no_cdf_is_refused(cdf):
 
 
 def test_a_declared_support_is_believed():
-    law = from_cdf(lambda z: (1 + np.sin(z)) / 2, support=lambda: (-np.pi / 2, np.pi / 2))
-    assert_allclose(law.quantile(np.array([0.25, 0.75])), [-np.pi / 6, np.pi / 6], 1e-15)
+    dist = from_cdf(lambda z: (1 + np.sin(z)) / 2, support=lambda: (-np.pi / 2, np.pi / 2))
+    assert_allclose(dist.quantile(np.array([0.25, 0.75])), [-np.pi / 6, np.pi / 6], 1e-15)
 
 
 def test_an_end_may_move_with_the_shapes():
     xi, p = np.array([[-2], [-0.3], [0.4]]), np.array([1e-9, 0.4, 0.999])
-    law = GeneralisedPareto(xi=xi)
-    assert_allclose(law.support()[1], [[0.5], [1 / 0.3], [np.inf]], 1e-6)
-    assert_allclose(law.quantile(p), stats.genpareto(xi).ppf(p), 1e-12)
+    dist = GeneralisedPareto(xi=xi)
+    assert_allclose(dist.support()[1], [[0.5], [1 / 0.3], [np.inf]], 1e-6)
+    assert_allclose(dist.quantile(p), stats.genpareto(xi).ppf(p), 1e-12)
 
 
 def test_a_gap_in_the_support_is_crossed():
-    law = from_cdf(lambda z: (np.clip(z, 0, 1) + np.clip(z - 5, 0, 1)) / 2)
-    assert_allclose(law.quantile(np.array([0.25, 0.4999, 0.5001])), [0.5, 0.9998, 5.0002], 1e-14)
+    dist = from_cdf(lambda z: (np.clip(z, 0, 1) + np.clip(z - 5, 0, 1)) / 2)
+    assert_allclose(dist.quantile(np.array([0.25, 0.4999, 0.5001])), [0.5, 0.9998, 5.0002], 1e-14)
 
 
 @pytest.mark.parametrize("count", [5, 800])
 def test_arrays_of_extreme_shapes(count):
     shape, hazard = np.geomspace(0.05, 1e6, count)[:, None], np.array([1e-12, 0.01, 0.7, 5])
-    law = Weibull(shape=shape)
+    dist = Weibull(shape=shape)
     z = hazard ** (1 / shape)
-    assert_allclose(law.ilogsf(-hazard), z, 1e-12)
-    assert_allclose(law.logpdf(z), np.log(shape * hazard / z) - hazard, 0, 1e-7)
-    assert_allclose(law.logsf(200 ** (1 / shape)), -200, 0.01)
+    assert_allclose(dist.ilogsf(-hazard), z, 1e-12)
+    assert_allclose(dist.logpdf(z), np.log(shape * hazard / z) - hazard, 0, 1e-7)
+    assert_allclose(dist.logsf(200 ** (1 / shape)), -200, 0.01)
 
 
 def test_moments_from_a_careless_cdf():
@@ -197,11 +197,11 @@ def test_formulas_that_do_not_broadcast_are_looped_over():
     """The Weibull of mean 1, whose math.gamma overflows at the first shape."""
     family = weibull_with(lambda s, z: Weibull.cdf(s, z * math.gamma(1 + 1 / s.shape)))
     shape, z = np.array([[1e-3], [0.5], [3], [0.5]]), np.array([0.1, 0.8, 2])
-    law = for_arrays(family)(shape=shape)
+    dist = for_arrays(family)(shape=shape)
     peer = stats.weibull_min(shape[1:], scale=1 / special.gamma(1 + 1 / shape[1:]))
-    assert_allclose(law.logpdf(z)[1:], peer.logpdf(z), 0, 1e-8)
-    assert_allclose(law.ilogsf(-z)[1:], peer.isf(np.exp(-z)), 1e-13)
-    assert_array_equal(law.logpdf(z)[0], -np.inf)
+    assert_allclose(dist.logpdf(z)[1:], peer.logpdf(z), 0, 1e-8)
+    assert_allclose(dist.ilogsf(-z)[1:], peer.isf(np.exp(-z)), 1e-13)
+    assert_array_equal(dist.logpdf(z)[0], -np.inf)
 
 
 def test_an_unknown_shape_gives_one_forecast_however_the_formulas_are_called():

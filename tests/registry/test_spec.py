@@ -92,3 +92,20 @@ def test_a_model_is_read_back_from_its_own_name(name, data):
     model = REGISTRY.model(f"{name}:{','.join(f'{k}={v}' for k, v in chosen.items())}")
     assert {key: model.given.get(key, "free") for key in chosen} == chosen
     assert REGISTRY.model(str(model)).given == model.given
+
+
+@pytest.mark.parametrize(
+    ("spec", "code"),
+    [
+        ("weibul", "bad-value"),
+        ("weibull:shape=3..2", "bad-value"),
+        ("weibull:shape=2,shape=3", "conflict"),
+        ("weibull+lognormal", "unsupported"),
+        ("scipy.poisson", "unsupported"),
+    ],
+)
+def test_a_refusal_names_its_kind_and_its_option(spec, code):
+    with pytest.raises(InputError) as caught:
+        Registry().model(spec)
+    assert (caught.value.code, caught.value.option) == (code, "family")
+    assert ("weibull" in (caught.value.choices or ())) == (spec == "weibul")

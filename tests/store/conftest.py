@@ -100,7 +100,7 @@ class Backend:
 
 
 @pytest.fixture
-def law():
+def dist():
     return Exponential()
 
 

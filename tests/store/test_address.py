@@ -23,10 +23,10 @@ def server():
         yield f"127.0.0.1:{held.getsockname()[1]}"
 
 
-def everything_said(location, law, caplog):
+def everything_said(location, dist, caplog):
     caplog.set_level(logging.DEBUG)
     source = TableSource(location, shared=location)
-    warnings = law.served_by(source)
+    warnings = dist.served_by(source)
     assert len(warnings) == 2
     with pytest.raises(StoreError) as refusal:
         source.open_store().entries()
@@ -45,8 +45,8 @@ def everything_said(location, law, caplog):
         "mysql://ann:sesame@{}/db",
     ],
 )
-def test_no_password_is_shown(url, server, law, caplog):
-    assert "sesame" not in everything_said(url.format(server), law, caplog)
+def test_no_password_is_shown(url, server, dist, caplog):
+    assert "sesame" not in everything_said(url.format(server), dist, caplog)
 
 
 @pytest.mark.parametrize(
@@ -73,32 +73,32 @@ def test_a_garbled_url_is_refused_without_being_repeated(url):
     assert "sesame" not in f"{address} {address!r} {refusal.value}"
 
 
-def test_a_server_that_refuses_the_password(postgres, law, caplog):
-    said = everything_said(postgres.url.set(password="sesame"), law, caplog)
+def test_a_server_that_refuses_the_password(postgres, dist, caplog):
+    said = everything_said(postgres.url.set(password="sesame"), dist, caplog)
     assert "check the user name and password" in said and "sesame" not in said
 
 
-def test_a_missing_driver_names_the_extra(server, law, monkeypatch):
+def test_a_missing_driver_names_the_extra(server, dist, monkeypatch):
     monkeypatch.setitem(sys.modules, "psycopg", None)
-    assert "nextfail[postgres]" in law.served_by(TableSource(f"postgresql://{server}/db"))[0]
+    assert "nextfail[postgres]" in dist.served_by(TableSource(f"postgresql://{server}/db"))[0]
 
 
-def test_every_spelling_of_a_file_reaches_the_same_store(tmp_path, law, monkeypatch):
+def test_every_spelling_of_a_file_reaches_the_same_store(tmp_path, dist, monkeypatch):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setenv("HOME", str(tmp_path))
     file = tmp_path / "new" / "t.db"
     spellings = [file, "new/t.db", "~/new/t.db", f"sqlite:///{file}"]
     spellings += [sa.URL.create("sqlite", database=str(file)), f"sqlite:///file:{file}?uri=true"]
     for location in spellings:
-        assert law.served_by(TableSource(location)) == ()
-        assert law.served_by(TableSource(None, shared=location)) == ()
-    assert law.calls == 1
+        assert dist.served_by(TableSource(location)) == ()
+        assert dist.served_by(TableSource(None, shared=location)) == ()
+    assert dist.calls == 1
 
 
 @pytest.mark.parametrize("location", ["sqlite://", "sqlite:///:memory:", ":memory:"])
-def test_a_database_in_memory_is_no_store(location, law, tmp_path, monkeypatch):
+def test_a_database_in_memory_is_no_store(location, dist, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    assert "keep nothing" in law.served_by(TableSource(location))[0]
+    assert "keep nothing" in dist.served_by(TableSource(location))[0]
     assert not list(tmp_path.iterdir())
 
 
@@ -124,9 +124,9 @@ def test_a_semicolon_separates_stores_except_in_a_password(locations):
     assert split_locations(" ; ".join(locations) + ";") == locations
 
 
-def test_a_semicolon_in_a_shared_stores_password(server, law, monkeypatch):
+def test_a_semicolon_in_a_shared_stores_password(server, dist, monkeypatch):
     monkeypatch.setenv("NEXTFAIL_SHARED_DB", f"postgresql://ann:open;sesame@{server}/db")
-    (warning,) = law.served_by(TableSource(None))
+    (warning,) = dist.served_by(TableSource(None))
     assert server in warning and "sesame" not in warning and "open" not in warning
 
 
@@ -141,6 +141,6 @@ def test_a_windows_path_makes_a_uri_with_no_host(path, uri):
     assert uri_of(PureWindowsPath(path)) == uri
 
 
-def test_sqlite_opens_a_path_that_begins_like_a_windows_share(tmp_path, law):
-    assert law.served_by(TableSource(f"/{tmp_path}/t.db")) == ()
+def test_sqlite_opens_a_path_that_begins_like_a_windows_share(tmp_path, dist):
+    assert dist.served_by(TableSource(f"/{tmp_path}/t.db")) == ()
     assert (tmp_path / "t.db").exists()

@@ -12,10 +12,10 @@ from nextfail.store.tables import Store
 
 
 @pytest.fixture
-def file(tmp_path, law):
+def file(tmp_path, dist):
     """An export of the tables for n = 3, 4 and 5."""
     origin = Store(Address.of(tmp_path / "origin.db"))
-    origin.add(law.row(n) for n in (3, 4, 5))
+    origin.add(dist.row(n) for n in (3, 4, 5))
     path = tmp_path / "export.db"
     assert export_tables(origin, origin.entries(), str(path)) == (3, [])
     return path
@@ -30,15 +30,15 @@ def edit(file, script):
         connection.executescript(script)
 
 
-def test_tables_pass_in_and_out_unchanged_and_only_once(backend, file, law, tmp_path):
+def test_tables_pass_in_and_out_unchanged_and_only_once(backend, file, dist, tmp_path):
     store, before = backend.store(), file.read_bytes()
-    store.add([law.row(4)])
+    store.add([dist.row(4)])
     assert bring(store, file) == (2, 1)
     assert bring(store, file) == (0, 3)
     assert file.read_bytes() == before
     export_tables(store, store.entries(), str(tmp_path / "again.db"))
     again = Store(Address.of(tmp_path / "again.db"))
-    assert [row for _, row in again.rows(again.entries())] == [law.row(n) for n in (3, 4, 5)]
+    assert [row for _, row in again.rows(again.entries())] == [dist.row(n) for n in (3, 4, 5)]
 
 
 def test_one_damaged_table_stops_the_whole_import(backend, file):
@@ -58,11 +58,11 @@ def test_a_file_that_changes_after_its_check_is_rolled_back(backend, file):
     assert backend.sizes() == []
 
 
-def test_an_import_mends_a_damaged_table(backend, file, law):
-    backend.store().add([law.row(5)])
+def test_an_import_mends_a_damaged_table(backend, file, dist):
+    backend.store().add([dist.row(5)])
     backend.flip("cov", 5)
     assert bring(backend.store(), file) == (3, 0)
-    assert law.served_by(backend.source()) == ()
+    assert dist.served_by(backend.source()) == ()
 
 
 @pytest.mark.parametrize(
@@ -89,17 +89,17 @@ def test_a_truncated_or_missing_file_is_refused(sqlite, file):
     assert not file.exists() and sqlite.snapshot() == {}
 
 
-def test_an_export_leaves_out_damage_and_says_so(backend, law, tmp_path):
+def test_an_export_leaves_out_damage_and_says_so(backend, dist, tmp_path):
     store = backend.store()
-    store.add([law.row(4), law.row(5)])
+    store.add([dist.row(4), dist.row(5)])
     backend.flip("mean", 4)
     written, (warning,) = export_tables(store, store.entries(), str(tmp_path / "out.db"))
     assert written == 1 and "n = 4" in warning
 
 
-def test_an_export_replaces_only_an_export_and_only_by_force(sqlite, file, law, tmp_path):
+def test_an_export_replaces_only_an_export_and_only_by_force(sqlite, file, dist, tmp_path):
     store = sqlite.store()
-    store.add([law.row(9)])
+    store.add([dist.row(9)])
 
     def export(path, force=True):
         return export_tables(store, store.entries(), str(path), force=force)

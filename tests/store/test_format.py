@@ -58,9 +58,9 @@ def test_every_released_format_opens_whole(revision, tmp_path, monkeypatch):
     assert {verdict.fault for verdict in verdicts} == {None}
     assert sum(verdict.compared for verdict in verdicts) >= 4
     for (family, n), (mean, cov) in closed_forms().items():
-        law = registry.model(family).law()
-        monkeypatch.setattr(law, "moments", None)  # so that it can only have been read
-        table = TableSource(file).get(law, n, np.arange(1, len(mean) + 1))
+        dist = registry.model(family).distribution()
+        monkeypatch.setattr(dist, "moments", None)  # so that it can only have been read
+        table = TableSource(file).get(dist, n, np.arange(1, len(mean) + 1))
         np.testing.assert_allclose(table.mean, mean, rtol=1e-9)
         np.testing.assert_allclose(table.cov, cov, rtol=1e-9)
         assert table.warnings == ()
@@ -90,12 +90,14 @@ def test_a_pivot_row_reads_as_documented_without_nextfail():
 
 def test_the_released_table_of_101_ranks_is_read_in_part(tmp_path):
     store = Store(Address.of(shutil.copy(RELEASED / "0002.db", tmp_path)))
-    row, _ = store.find(Key.of(Registry(entry_points=False).model("exponential").law(), 101), 2)
+    row, _ = store.find(
+        Key.of(Registry(entry_points=False).model("exponential").distribution(), 101), 2
+    )
     assert (row.held, row.unpack().mean[0]) == (100, pytest.approx(1 / 101))
 
 
-def test_a_row_reads_as_documented_without_nextfail(sqlite, law):
-    law.served_by(sqlite.source(), 3)
+def test_a_row_reads_as_documented_without_nextfail(sqlite, dist):
+    dist.served_by(sqlite.source(), 3)
     with closing(sqlite3.connect(sqlite.location)) as connection:
         connection.row_factory = sqlite3.Row
         (row,) = connection.execute("SELECT * FROM nextfail_tables")
@@ -120,23 +122,23 @@ def test_a_row_reads_as_documented_without_nextfail(sqlite, law):
         ({"shapes": '{"a": NaN}'}, "description"),
     ],
 )
-def test_a_matching_checksum_does_not_excuse_a_malformed_row(law, change, damage):
-    row = replace(law.row(3), **change)
+def test_a_matching_checksum_does_not_excuse_a_malformed_row(dist, change, damage):
+    row = replace(dist.row(3), **change)
     assert damage in replace(row, checksum=row.digest()).damage()
 
 
 def test_a_law_is_known_through_rounding_but_not_through_a_change():
     registry = Registry(entry_points=False)
     for family in ("normal", "weibull:shape=1e5", "gamma:shape=0.05", "pareto:shape=0.5"):
-        key = Key.of(registry.model(family).law(), 5)
+        key = Key.of(registry.model(family).distribution(), 5)
         quantiles = np.frombuffer(key.quantiles)
-        assert key.same_law((quantiles * (1 + 1e-15)).tobytes())
-        assert not key.same_law((quantiles * (1 + 1e-8)).tobytes())
+        assert key.same_distribution((quantiles * (1 + 1e-15)).tobytes())
+        assert not key.same_distribution((quantiles * (1 + 1e-8)).tobytes())
 
 
-def test_a_longer_row_replaces_a_shorter_one(backend, law):
+def test_a_longer_row_replaces_a_shorter_one(backend, dist):
     def first(count):
-        return Row.pack(Key.of(law, 500), law.moments(500, np.arange(1, count + 1)))
+        return Row.pack(Key.of(dist, 500), dist.moments(500, np.arange(1, count + 1)))
 
     store = backend.store()
     assert [store.add([first(count)]) for count in (10, 30, 20)] == [1, 1, 0]
@@ -154,8 +156,8 @@ def test_the_revisions_make_todays_schema(backend):
         assert columns - {"id", "design_hash"} == {column.name for column in fields(row)}
 
 
-def test_a_later_release_upgrades_its_own_store_and_no_other(backend, law, tmp_path, monkeypatch):
-    law.served_by(backend.source())
+def test_a_later_release_upgrades_its_own_store_and_no_other(backend, dist, tmp_path, monkeypatch):
+    dist.served_by(backend.source())
     later = shutil.copytree(Path(migrations.__file__).parent, tmp_path / "migrations")
     (later / "versions" / "later.py").write_text(
         "from alembic import op\n"
@@ -166,5 +168,5 @@ def test_a_later_release_upgrades_its_own_store_and_no_other(backend, law, tmp_p
     monkeypatch.setattr(schema, "REVISIONS", (*migrations.REVISIONS, "later"))
     assert len(backend.store(read_only=True).entries()) == 1
     assert backend.sql("SELECT * FROM nextfail_version") == [(migrations.REVISIONS[-1],)]
-    assert law.served_by(backend.source()) == () and law.calls == 1
+    assert dist.served_by(backend.source()) == () and dist.calls == 1
     assert backend.sql("SELECT n, note FROM nextfail_tables") == [(5, None)]

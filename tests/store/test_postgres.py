@@ -21,39 +21,39 @@ def connections():
     sa.event.remove(sa.pool.Pool, "connect", count)
 
 
-def test_ones_own_store_is_in_the_first_schema_and_a_shared_one_in_any(postgres, law):
-    law.served_by(postgres.source())
+def test_ones_own_store_is_in_the_first_schema_and_a_shared_one_in_any(postgres, dist):
+    dist.served_by(postgres.source())
     postgres.sql('CREATE SCHEMA "Mine"')
     url = postgres.url.update_query_dict({"options": '-c search_path="Mine",public'})
-    assert law.served_by(TableSource(None, shared=url)) == () and law.calls == 1
-    assert law.served_by(TableSource(url), 6) == ()
+    assert dist.served_by(TableSource(None, shared=url)) == () and dist.calls == 1
+    assert dist.served_by(TableSource(url), 6) == ()
     assert postgres.sql('SELECT n FROM "Mine".nextfail_tables') == [(6,)]
     assert postgres.sql("SELECT n FROM public.nextfail_tables") == [(5,)]
 
 
-def test_a_wrong_password_is_not_judged_by_the_roles_name(role, law):
-    (warning,) = law.served_by(TableSource(role.set(password="wrong")))
+def test_a_wrong_password_is_not_judged_by_the_roles_name(role, dist):
+    (warning,) = dist.served_by(TableSource(role.set(password="wrong")))
     assert "readonly" in warning and "check the user name and password" in warning
 
 
-def test_a_table_takes_one_connection_and_so_does_a_whole_grid(postgres, law, connections):
+def test_a_table_takes_one_connection_and_so_does_a_whole_grid(postgres, dist, connections):
     connections.clear()
-    assert law.served_by(postgres.source()) == ()
+    assert dist.served_by(postgres.source()) == ()
     assert len(connections) == 1
     assert nf.PredictionService(postgres.location).precompute("exponential", "2-9").computed == 8
     assert len(connections) == 2 and all(driver.closed for driver in connections)
 
 
-def test_a_connection_that_has_been_idle_is_not_trusted(postgres, law, monkeypatch):
+def test_a_connection_that_has_been_idle_is_not_trusted(postgres, dist, monkeypatch):
     monkeypatch.setattr(reuse, "_MOST_IDLE_SECONDS", 0)
     store = postgres.store()
     with reuse.one_connection():
-        store.add([law.row(3)])
+        store.add([dist.row(3)])
         postgres.sql(
             "SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity "
             "WHERE datname = current_database() AND pid != pg_backend_pid()"
         )
-        assert store.add([law.row(4)]) == 1
+        assert store.add([dist.row(4)]) == 1
 
 
 def test_through_a_pooler_in_transaction_mode(postgres, pooler):
@@ -62,16 +62,16 @@ def test_through_a_pooler_in_transaction_mode(postgres, pooler):
     assert postgres.sizes() == list(range(2, 25))
 
 
-def test_a_busy_pooler_is_waited_for_once(pooler, law):
+def test_a_busy_pooler_is_waited_for_once(pooler, dist):
     source = TableSource(pooler)
     with sa.create_engine(pooler, poolclass=sa.NullPool).begin() as rival:
         rival.exec_driver_sql("SELECT 1")
-        (warning,) = law.served_by(source)
-        assert law.served_by(source, 6) == (warning,)
+        (warning,) = dist.served_by(source)
+        assert dist.served_by(source, 6) == (warning,)
     assert "no answer in 2 seconds" in warning and "pooler" in warning
-    assert law.served_by(TableSource(pooler)) == ()
+    assert dist.served_by(TableSource(pooler)) == ()
 
 
-def test_a_pooler_whose_server_is_down(pooler, law):
-    (warning,) = law.served_by(TableSource(pooler.set(database="down")))
+def test_a_pooler_whose_server_is_down(pooler, dist):
+    (warning,) = dist.served_by(TableSource(pooler.set(database="down")))
     assert warning.code == "store-unreadable" and "server is running" in warning

@@ -12,7 +12,7 @@ from typing import Any, ClassVar, cast
 import numpy as np
 
 from nextfail.arrays import Floats
-from nextfail.errors import InputError
+from nextfail.errors import BadValueError, UnsupportedError
 from nextfail.registry.family import Family, Shape, format_spec
 from nextfail.registry.scipy_tails import checked_inverse
 from nextfail.registry.spec import closest, quote
@@ -70,7 +70,7 @@ class SciPyFamily(Family):
     def __init__(self, **shapes: Any) -> None:
         super().__init__(**shapes)
         if all(np.ndim(value) == 0 for value in shapes.values()) and math.isnan(self.support()[0]):
-            raise InputError(
+            raise BadValueError(
                 f"SciPy does not accept the values of {self}; "
                 "see its documentation of that distribution for their limits."
             )
@@ -111,7 +111,7 @@ def _build(recipe: Any, name: str, methods: Mapping[str, str], **attributes: Any
             upper = inverse == "isf"
             attributes[inverse] = _guard(attributes[inverse], attributes[log_tail], upper)
     attributes |= {"name": PREFIX + name, "recipe": recipe, "__doc__": f"SciPy's {name}."}
-    return cast("type[Family]", _Adapter("SciPyLaw", (SciPyFamily,), attributes))
+    return cast("type[Family]", _Adapter("SciPyDistribution", (SciPyFamily,), attributes))
 
 
 def named(name: str) -> type[Family]:
@@ -123,7 +123,9 @@ def named(name: str) -> type[Family]:
     if name not in known:
         guess = closest(name, [key for key in known if isinstance(known[key], kinds[0])])
         remedy = f"did you mean {PREFIX}{guess}?" if guess else "see the list in scipy.stats."
-        raise InputError(f"SciPy has no continuous distribution {quote(name)}; {remedy}")
+        raise BadValueError(
+            f"SciPy has no continuous distribution {quote(name)}; {remedy}", option="family"
+        )
     return _classic(copy.copy(known[name])) if _settings(known[name]) else _stock(name)
 
 
@@ -212,10 +214,12 @@ def _open_domain(least: float, greatest: float) -> Shape:
     return Shape(low, high, _PLAUSIBLE if positive else None)
 
 
-def _complete_law(source: Any, name: str, fixed: dict[str, float]) -> type[Family]:
+def _complete_distribution(source: Any, name: str, fixed: dict[str, float]) -> type[Family]:
     """The family of one distribution that holds its own shapes."""
     methods = _classic_methods(source.dist) if hasattr(source, "dist") else _RANDOM_VARIABLE
-    return _build((_complete_law, (source, name, fixed)), name, methods, source=source, fixed=fixed)
+    return _build(
+        (_complete_distribution, (source, name, fixed)), name, methods, source=source, fixed=fixed
+    )
 
 
 def adapt(spec: Any) -> Adapted | None:
@@ -249,8 +253,8 @@ def _frozen(frozen: Any) -> Adapted:
         return family, values
     # An infinite shape, as in truncnorm(0, inf), is no parameter's value; it joins the name.
     name = _title(frozen.dist, shapes)
-    law = _complete_law(frozen.dist(**shapes), name, dict(family.fixed))
-    return law, {key: value for key, value in values.items() if key not in shapes}
+    dist = _complete_distribution(frozen.dist(**shapes), name, dict(family.fixed))
+    return dist, {key: value for key, value in values.items() if key not in shapes}
 
 
 def _random_variable(variable: Any) -> Adapted:
@@ -260,25 +264,30 @@ def _random_variable(variable: Any) -> Adapted:
         try:
             variable = variable()
         except (TypeError, ValueError):
-            raise InputError(
+            raise UnsupportedError(
                 f"The parameters of SciPy's {variable.__name__} cannot be estimated; give an "
-                "instance with their values, or a name such as scipy.gamma."
+                "instance with their values, or a name such as scipy.gamma.",
+                option="family",
             ) from None
     if np.ndim(variable.support()[0]) or np.isnan(variable.support()[0]):
-        raise InputError(
-            "This SciPy object is not one valid distribution; give each parameter one value."
+        raise BadValueError(
+            "This SciPy object is not one valid distribution; give each parameter one value.",
+            option="family",
         )
     name = " ".join(str(variable).split())
     values = {} if name.endswith("()") and name[:-2].isidentifier() else {"loc": 0, "scale": 1}
-    return _complete_law(variable, name, {key: float(value) for key, value in values.items()}), {}
+    return _complete_distribution(
+        variable, name, {key: float(value) for key, value in values.items()}
+    ), {}
 
 
 def _refuse_discrete(source: Any) -> None:
     kind = source if isinstance(source, type) else type(source)
     if any(base.__name__ in ("rv_discrete", "DiscreteDistribution") for base in kind.__mro__):
-        raise InputError(
+        raise UnsupportedError(
             f"SciPy's {getattr(source, 'name', kind.__name__)} is discrete, and lifetimes here "
-            "are continuous; choose a continuous distribution."
+            "are continuous; choose a continuous distribution.",
+            option="family",
         )
 
 
@@ -286,9 +295,10 @@ def check_shapes(family: type[SciPyFamily], given: Mapping[str, float]) -> None:
     """Refuse shapes that SciPy does not accept together, and a whole number left to estimate."""
     for name, info in _shape_info(family.source).items():
         if info.integrality and not given.get(name, math.nan).is_integer():
-            raise InputError(
+            raise UnsupportedError(
                 f"{name} of {family.name} must be a whole number, and cannot be estimated; "
-                f"write, say, {family.name}:{name}=3."
+                f"write, say, {family.name}:{name}=3.",
+                option="family",
             )
     if all(key in given for key in family.shapes):
         family(**{key: given[key] for key in family.shapes})

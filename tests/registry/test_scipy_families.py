@@ -47,12 +47,12 @@ class Power(stats.rv_continuous):
 def test_what_is_given_is_fixed_and_survives_pickling(spec, name, free):
     found = model(spec)
     assert (str(found), found.free) == (name, free)
-    law = found.law({"c": 0.7})
+    dist = found.distribution({"c": 0.7})
     for copy in (
-        pickle.loads(pickle.dumps(found)).law({"c": 0.7}),
-        pickle.loads(pickle.dumps(law)),
+        pickle.loads(pickle.dumps(found)).distribution({"c": 0.7}),
+        pickle.loads(pickle.dumps(dist)),
     ):
-        np.testing.assert_array_equal(copy.quantile(P), law.quantile(P))
+        np.testing.assert_array_equal(copy.quantile(P), dist.quantile(P))
 
 
 def test_a_name_and_an_object_share_one_class():
@@ -62,13 +62,16 @@ def test_a_name_and_an_object_share_one_class():
 
 
 def test_a_model_is_unpickled_in_a_new_process():
-    script = "import pickle, sys; print(pickle.load(sys.stdin.buffer).law().quantile(0.5))"
+    script = "import pickle, sys; print(pickle.load(sys.stdin.buffer).distribution().quantile(0.5))"
     data = pickle.dumps(model("scipy.fatiguelife:c=0.5"))
     assert float(subprocess.check_output([sys.executable, "-c", script], input=data)) == 1
 
 
 def test_it_is_the_same_law_as_the_built_in_one():
-    theirs, ours = model("scipy.weibull_min:c=1.7").law(), model("weibull:shape=1.7").law()
+    theirs, ours = (
+        model("scipy.weibull_min:c=1.7").distribution(),
+        model("weibull:shape=1.7").distribution(),
+    )
     z = np.array([-np.inf, -1, 1e-9, 0.5, 30, np.inf])
     for name in ("cdf", "sf", "logcdf", "logsf", "pdf", "logpdf"):
         np.testing.assert_allclose(getattr(theirs, name)(z), getattr(ours, name)(z), rtol=1e-11)
@@ -86,7 +89,7 @@ def test_it_is_the_same_law_as_the_built_in_one():
     ],
 )
 def test_moments_survive_a_faulty_far_tail(spec, mean, variance):
-    table = model(spec).law().moments(5, np.arange(1, 6))
+    table = model(spec).distribution().moments(5, np.arange(1, 6))
     assert (table.mean.sum(), table.cov.sum()) == pytest.approx((5 * mean, 5 * variance), rel=1e-8)
 
 
@@ -125,7 +128,7 @@ def test_a_random_variable_without_parameters_is_a_standard_law():
     for spec in (stats.Normal, stats.Normal()):
         found = pickle.loads(pickle.dumps(model(spec)))
         assert found.free == ("loc", "scale")
-        np.testing.assert_allclose(found.law().quantile(P), stats.norm.ppf(P))
+        np.testing.assert_allclose(found.distribution().quantile(P), stats.norm.ppf(P))
 
 
 @new_style
@@ -138,8 +141,8 @@ def test_a_random_variable_with_parameters_is_the_whole_law():
     ]:
         found = model(variable)
         assert (found.free, found.given) == ((), {"loc": 0, "scale": 1})
-        np.testing.assert_allclose(found.law().ilogsf(np.log(P)), classic.isf(P))
-        np.testing.assert_allclose(found.law().logsf(classic.isf(P)), np.log(P))
+        np.testing.assert_allclose(found.distribution().ilogsf(np.log(P)), classic.isf(P))
+        np.testing.assert_allclose(found.distribution().logsf(classic.isf(P)), np.log(P))
     for wrong in (gamma, stats.Normal(mu=[1, 2])):
         with pytest.raises(InputError):
             model(wrong)
@@ -168,7 +171,7 @@ def test_a_discrete_random_variable_is_refused():
     ],
 )
 def test_the_conversions_of_the_manual(ours, theirs):
-    np.testing.assert_allclose(model(ours).law().quantile(P), theirs.ppf(P), rtol=1e-12)
+    np.testing.assert_allclose(model(ours).distribution().quantile(P), theirs.ppf(P), rtol=1e-12)
 
 
 class Fragile(type(stats.expon)):
@@ -181,7 +184,7 @@ class Fragile(type(stats.expon)):
 
 def test_a_quantile_that_overflows_is_solved_from_the_cdf():
     p = np.array([0, 1e-200, 0.3, 0.999, 1])
-    found = model(Fragile(a=0, name="fragile")).law().quantile(p)
+    found = model(Fragile(a=0, name="fragile")).distribution().quantile(p)
     np.testing.assert_allclose(found, stats.expon.ppf(p), rtol=1e-12)
 
 
@@ -189,13 +192,13 @@ def test_a_setting_of_a_distribution_is_kept(monkeypatch):
     z = np.array([-1.0, 0.5])
     plain, shifted = stats.levy_stable(1.5, 0.5), stats.levy_stable(1.5, 0.5)
     shifted.parameterization = "S0"
-    laws = [Registry().model(frozen).law() for frozen in (plain, shifted)]
+    dists = [Registry().model(frozen).distribution() for frozen in (plain, shifted)]
     monkeypatch.setattr(stats.levy_stable, "parameterization", "S0")
-    laws.append(Registry().model("scipy.levy_stable:alpha=1.5,beta=0.5").law())
-    for law, frozen in zip(laws, (plain, shifted, shifted), strict=True):
-        assert_allclose(law.cdf(z), frozen.cdf(z), 1e-12)
-        assert_allclose(pickle.loads(pickle.dumps(law)).cdf(z), frozen.cdf(z), 1e-12)
-    assert str(laws[0]) != str(laws[1]) == str(laws[2])  # a stored table is found by this name
+    dists.append(Registry().model("scipy.levy_stable:alpha=1.5,beta=0.5").distribution())
+    for dist, frozen in zip(dists, (plain, shifted, shifted), strict=True):
+        assert_allclose(dist.cdf(z), frozen.cdf(z), 1e-12)
+        assert_allclose(pickle.loads(pickle.dumps(dist)).cdf(z), frozen.cdf(z), 1e-12)
+    assert str(dists[0]) != str(dists[1]) == str(dists[2])  # a stored table is found by this name
 
 
 @pytest.mark.parametrize("transform", [lambda x: x, lambda x: 2 * x + 1])
@@ -204,5 +207,5 @@ def test_a_forecast_from_make_distribution_pickles(transform):
     forecast = nextfail.predict([1.4, 1.9, 2.3], 6, variable)
     restored = pickle.loads(pickle.dumps(forecast))
     assert_allclose(restored.upper, forecast.upper)
-    law = pickle.loads(pickle.dumps(Registry().model(variable).law()))
-    assert_allclose(law.cdf(np.array([transform(3.0)])), stats.gamma(2).cdf(3))
+    dist = pickle.loads(pickle.dumps(Registry().model(variable).distribution()))
+    assert_allclose(dist.cdf(np.array([transform(3.0)])), stats.gamma(2).cdf(3))
