@@ -1,10 +1,11 @@
 """What several built-in families have in common."""
 
+from collections.abc import Mapping
 from typing import ClassVar
 
 import numpy as np
 
-from nextfail.arrays import Floats
+from nextfail.arrays import Floats, Mask
 from nextfail.plugins._arithmetic import (
     LIGHT_TAILS,
     LOG_TINY,
@@ -116,3 +117,14 @@ class LogFamily(BuiltIn):
 
     def _logpdf_at_zero(self) -> Floats | float:
         return -np.inf
+
+
+def swapped_where(swap: Mask, shapes: Mapping[str, Floats]) -> dict[str, Floats]:
+    """The shapes of two components, whose names end in 1 and 2, exchanged where `swap` holds."""
+    other = {"1": "2", "2": "1"}
+    return {
+        key: np.where(
+            swap, 1 - values if key == "weight" else shapes[key[:-1] + other[key[-1]]], values
+        )
+        for key, values in shapes.items()
+    }

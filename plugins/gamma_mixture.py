@@ -1,6 +1,7 @@
 """A mixture of two gamma distributions, F = weight · G1 + (1 - weight) · G2."""
 
 import functools
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from nextfail.arrays import Floats
 from nextfail.plugins import _incomplete_gamma as gamma
 from nextfail.plugins._arithmetic import LOG_HALF, LOG_TINY, formula, patch
-from nextfail.plugins._bases import HazardFamily
+from nextfail.plugins._bases import HazardFamily, swapped_where
 from nextfail.plugins._roots import solve_positive
 from nextfail.registry import Attraction, Shape
 
@@ -34,6 +35,12 @@ class GammaMixture(HazardFamily):
     scale1: float
     shape2: float
     scale2: float
+
+    @classmethod
+    def relabelled(cls, shapes: Mapping[str, Floats]) -> Mapping[str, Floats]:
+        """The component with the shorter mean life comes first."""
+        means = [shapes[f"shape{i}"] * shapes[f"scale{i}"] for i in (1, 2)]
+        return swapped_where(means[0] > means[1], shapes)
 
     @property
     def _values(self) -> tuple[Any, ...]:

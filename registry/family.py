@@ -156,6 +156,14 @@ class Family:
         """The limit law of the first failures of a very large sample, if it is known."""
         return None
 
+    @classmethod
+    def relabelled(cls, shapes: Mapping[str, Floats]) -> Mapping[str, Floats]:
+        """The values by which to report a distribution that several values of the shapes give.
+
+        A mixture puts its components in order here. Each shape is an array of values.
+        """
+        return shapes
+
     def moments(self, n: int | None, ranks: Ints) -> MomentTable:
         """The moment generator: α and Σ of the ascending `ranks` in a sample of `n`.
 

@@ -52,8 +52,6 @@ class ModelSpec:
             )
         return self.family(**{key: values[key] for key in self.family.shapes})
 
-    law = distribution
-
     def plain(self, purpose: str) -> "ModelSpec":
         """The model, if it has no prior and no fraction, which `purpose` has no use for."""
         if self.priors or self.limited:

@@ -89,7 +89,7 @@ def plain_misfit(estimate: PointEstimate) -> str | None:
         return _BUNCHED if plain else None
     if not data.r:
         return None
-    standard, free = spec.law(estimate.params), spec.free
+    standard, free = spec.distribution(estimate.params), spec.free
     ranks, times = spread_failures(data, _MOST_CHECKED)
     stops = np.append(data.suspended.times, data.now)
     stop_counts = np.append(data.suspended.counts, 0)

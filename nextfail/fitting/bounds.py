@@ -78,7 +78,7 @@ def beta_bounds(
             "use the default."
         )
     params = analysis.mle.params
-    standard = analysis.spec.law(params)
+    standard = analysis.spec.distribution(params)
     if interval == "marginal":
         z = plug_in.marginal_bounds(standard, future, sample.n, tails)
     else:

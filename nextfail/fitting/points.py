@@ -69,7 +69,7 @@ def conditional_predictions(analysis: Analysis, future: Ints, method: str) -> Fl
     """Barakat et al.'s predictors, at the maximum-likelihood estimates."""
     hazard, running = hazard_now(analysis, f"The method {method}")
     params, steps = analysis.mle.params, future - analysis.sample.r
-    standard = analysis.spec.law(params)
+    standard = analysis.spec.distribution(params)
     if method == "mean":
         z = conditional_mean(standard, hazard, steps, running)
     else:
@@ -83,6 +83,6 @@ def hazard_now(analysis: Analysis, what: str) -> tuple[float, int | None]:
     sample, params = analysis.sample, analysis.mle.params
     if len(sample.running.times) > 1 or sample.in_service:
         raise InputError(f"{what} needs the running units to be of one age; use the default.")
-    standard = analysis.spec.law(params)
+    standard = analysis.spec.distribution(params)
     hazard = -standard.logsf(np.array([(sample.now - params["loc"]) / params["scale"]]))
     return float(hazard[0]), analysis.running

@@ -114,7 +114,7 @@ class LifeModel:
 
     def standard(self, shapes: Mapping[str, float] | None = None) -> Family:
         """The distribution of z."""
-        return self.spec.law(shapes) if self.family is self.spec.family else self.family()
+        return self.spec.distribution(shapes) if self.family is self.spec.family else self.family()
 
     def named(
         self, loc: Floats, scale: Floats, others: Mapping[str, Floats] | None = None
@@ -127,6 +127,9 @@ class LifeModel:
             found["scale"] = self.transform.to_time(loc) - self.spec.given["loc"]
         else:
             found |= {"loc": self.transform.to_time(loc), "scale": self.transform.unit * scale}
+        shapes = self.family.shapes
+        if len(shapes) > 1 and shapes.keys() <= found.keys() - self.spec.priors.keys():
+            found |= self.family.relabelled({key: found[key] for key in shapes})
         given = {key: np.full(np.shape(loc), value) for key, value in self.spec.given.items()}
         return {key: (found | given)[key] for key in self.spec.parameters}
 

@@ -15,7 +15,7 @@ class FamilyStack:
     def __init__(self, spec: ModelSpec, shapes: Mapping[str, Floats]) -> None:
         self._spec, self._shapes = spec, shapes
         columns: dict[str, Any] = {key: value[:, None] for key, value in shapes.items()}
-        self._all = replace(spec, family=for_arrays(spec.family)).law(columns)
+        self._all = replace(spec, family=for_arrays(spec.family)).distribution(columns)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return FamilyStack, (self._spec, self._shapes)

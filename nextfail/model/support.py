@@ -50,7 +50,7 @@ def check_support(spec: ModelSpec, data: LifeData) -> None:
 def _some_distributions(spec: ModelSpec) -> list[Family]:
     """The distribution of z, or those at the ends and the middle of the plausible shapes."""
     if not spec.free_shapes:
-        return [spec.law()]
+        return [spec.distribution()]
     links = {key: Link(spec.family.shapes[key], 1.0) for key in spec.free_shapes}
     values = {key: link.value(link.spread(3)) for key, link in links.items()}
-    return [spec.law({key: float(v[i]) for key, v in values.items()}) for i in range(3)]
+    return [spec.distribution({key: float(v[i]) for key, v in values.items()}) for i in range(3)]

@@ -16,7 +16,7 @@ from nextfail.registry import Family, ModelSpec
 from nextfail.registry.declaration import FRACTION
 
 _STARTS = 12
-_STARTS_WITH_SEVERAL_SHAPES = 32
+_STARTS_WITH_SEVERAL_SHAPES = 128
 # Less information than this along a coordinate is a standard error of 100 on a log scale.
 _FLAT = 1e-4
 # This many e-folds nearer than usual, a failure is on its way to the end of the support.
@@ -257,7 +257,7 @@ class _Search:
 
 def _inside_support(model: ModelSpec, params: dict[str, float], data: LifeData) -> dict[str, float]:
     """Undo the rounding that can leave a failure at an end of the support just outside it."""
-    low, high = model.law(params).support()
+    low, high = model.distribution(params).support()
     first, last = data.failures.times[[0, -1]].tolist()
     loc, scale = params["loc"], params["scale"]
     if "loc" in model.free and (first - loc) / scale < low + 1e-12:

@@ -154,7 +154,7 @@ class Posterior:
             return np.inf
         if self.quadrature is None and len(self.draws().weights) == 1:
             params = self.draws().central()
-            return params["loc"] + params["scale"] * model.spec.law(params).support()[1]
+            return params["loc"] + params["scale"] * model.spec.distribution(params).support()[1]
         tops = {self.space.standard(corner).support()[1] for corner in self.space.box}
         top = max(tops)
         if len(tops) > 1 or model.loc_free or (model.scale_free and top != 0):

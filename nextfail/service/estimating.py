@@ -177,7 +177,7 @@ def _fit(
         method=method,
         params=estimate.reported(),
         free=model.free,
-        law=spec.law(params),
+        law=spec.distribution(params),
         sample=analysis.sample,
         standard_errors=dict(zip(model.free, errors, strict=False)),
         covariance=covariance,

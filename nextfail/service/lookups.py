@@ -22,7 +22,7 @@ def moment_table(
     model: ModelSpec, n: Any, upto: Any, ranks: Any, tables: TableSource
 ) -> MomentTable:
     """The table of all n ranks, of the first `upto`, or of `ranks`."""
-    standard = model.plain("A table").law()
+    standard = model.plain("A table").distribution()
     n = _checked_size(model, n)
     if upto is not None and ranks is not None:
         raise InputError("Both upto and ranks choose the ranks of the table; give one of them.")

@@ -45,7 +45,7 @@ class _Ageing:
 
     @property
     def standard(self) -> Family:
-        return self.spec.law()
+        return self.spec.distribution()
 
     @property
     def loc(self) -> float:

@@ -29,7 +29,7 @@ class Truth:
     @classmethod
     def of(cls, named: ModelSpec) -> "Truth":
         """Every shape must be given; loc and scale are 0 and 1 unless they are."""
-        standard = named.plain("An assumed distribution").law()
+        standard = named.plain("An assumed distribution").distribution()
         values = _STANDARD | dict(named.family.fixed) | dict(named.given)
         known = {key: value for key, value in named.given.items() if key in named.family.fixed}
         # A censored sample hardly tells a shape from a location and a scale.

@@ -46,7 +46,7 @@ def edit(statement):
 
 def forge(n, ranks, change, **key_changes):
     """Store a wrong exponential table with a right checksum."""
-    law = Registry().model("exponential").law()
+    law = Registry().model("exponential").distribution()
     table = change(law.moments(n, np.arange(1, ranks + 1)))
     TableSource().open_store().add([Row.pack(replace(Key.of(law, n), **key_changes), table)])
 
@@ -222,8 +222,8 @@ def test_a_table_without_its_plugin_is_kept_with_a_warning(key):
         ("precompute --family wiebull --n 3", "did you mean weibull"),
         ("precompute --family gamma --shapes 2 --n 3", "shape=1,1.5,2"),
         ("precompute --family normal --n 3 --jobs 2 --scheduler x", "one of them"),
-        ("precompute --family normal --n 3 --r 4", "up to n"),
-        ("precompute --family normal --n 3 --ranks 3", "give r too"),
+        ("precompute --family normal --n 3 --r 4", "up to --n"),
+        ("precompute --family normal --n 3 --ranks 3", "give --r too"),
         ("precompute --family normal --n 3 --r 2 --seed -1", "seed is -1"),
         ("precompute --family weibull:loc=free --n 3 --r 2", "every shape"),
         ("precompute --family normal --n 3 --jobs -1", "--jobs"),

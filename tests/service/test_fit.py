@@ -68,7 +68,7 @@ def test_censored_fits_agree_with_scipy(family, law, fixed):
 
 
 def test_a_shape_far_from_its_plausible_range_is_found():
-    truth = nf.Registry().model("xlindley:psi=0.001").law()
+    truth = nf.Registry().model("xlindley:psi=0.001").distribution()
     x = truth.quantile((np.arange(50) + 0.5) / 50)
     assert mle(x, 50, "xlindley:loc=0,scale=1").params["psi"] == pytest.approx(0.001, rel=0.02)
 

@@ -45,7 +45,7 @@ def known_shapes(name):
 
 
 def sample_of(name):
-    law = REGISTRY.model(known_shapes(name)).law()
+    law = REGISTRY.model(known_shapes(name)).distribution()
     rng = np.random.default_rng(zlib.crc32(name.encode()))
     rates = np.ones(R) if law.limit_law else N - np.arange(R)
     return law.ilogsf(-np.cumsum(rng.exponential(1 / rates)))

@@ -104,7 +104,7 @@ def test_an_export_replaces_only_an_export_and_only_by_force(sqlite, file, dist,
     def export(path, force=True):
         return export_tables(store, store.entries(), str(path), force=force)
 
-    with pytest.raises(InputError, match="--force"):
+    with pytest.raises(InputError, match="force=True"):
         export(file, force=False)
     assert export(file) == (1, [])
     with pytest.raises(InputError, match="the store itself"):
