@@ -18,7 +18,7 @@ from scipy import stats
 from scores import HEADER, Outcome, outcome, summary
 
 import nextfail as nf
-from nextfail.cli.workers import open_executor, worker_options
+from nextfail.cli.workers import open_executor, worker_flags
 from nextfail.lookup.workers import map_tasks
 
 DISTRIBUTIONS = {
@@ -60,11 +60,10 @@ def outcomes(task: tuple[np.ndarray, dict]) -> list[Outcome]:
     return found
 
 
-@click.command(help=__doc__)
+@click.command(help=__doc__, params=worker_flags())
 @click.argument("folder", required=False, type=click.Path(exists=True, path_type=Path))
 @click.option("--repeats", default=4, help="Simulated samples of each distribution and size.")
 @click.option("--only", default="", help="Only the methods whose name holds this text.")
-@worker_options
 def main(folder: Path | None, repeats: int, only: str, jobs: int, scheduler: str | None) -> None:
     if folder:
         files = sorted(folder.glob("*.csv"))

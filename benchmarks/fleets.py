@@ -18,7 +18,7 @@ import numpy as np
 from scores import HEADER, Outcome, outcome, summary
 
 import nextfail as nf
-from nextfail.cli.workers import open_executor, worker_options
+from nextfail.cli.workers import open_executor, worker_flags
 from nextfail.data import cuts, life_data
 from nextfail.data.calendar import Calendar
 from nextfail.data.sample import sample_of
@@ -71,11 +71,10 @@ def answer(task: tuple[Question, dict]) -> Outcome:
     return outcome(*np.log1p([count.lower, count.upper, actual]))
 
 
-@click.command(help=__doc__)
+@click.command(help=__doc__, params=worker_flags())
 @click.argument("folder", required=False, type=click.Path(exists=True, path_type=Path))
 @click.option("--tests", default=400, help="Simulated fleets.")
 @click.option("--only", default="", help="Only the methods whose name holds this text.")
-@worker_options
 def main(folder: Path | None, tests: int, only: str, jobs: int, scheduler: str | None) -> None:
     if folder:
         groups = {file.stem: list(real_questions(file)) for file in sorted(folder.glob("*.csv"))}

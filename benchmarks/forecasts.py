@@ -17,8 +17,8 @@ from scipy import stats
 import nextfail as nf
 
 CABLE_FILE = Path(__file__).parents[1] / "examples" / "cable.csv"
-# Other people's data, which are used where they lie beside the checkout.
-SHARED = Path(__file__).parents[2] / "shared"
+# Other people's data, which are used if this names their folder.
+PUBLIC = Path(os.environ.get("NEXTFAIL_PUBLIC_DATA", "public"))
 SHAPED = ("gamma", "mke")
 CABLE = nf.read_sample(CABLE_FILE).failures
 RUNNING = np.full(11, CABLE[-1])
@@ -59,16 +59,16 @@ def larger() -> Iterator[tuple[str, Work, float]]:
     """Default forecasts of more data, and how many of SciPy's fits each may take."""
     times = np.sort(np.random.default_rng(0).weibull(2, 200))[:30]
     yield "30 of 200 failed, default, 100 ranks", lambda: nf.predict(times, 200), 3
-    if not SHARED.is_dir():
+    if not PUBLIC.is_dir():
         return
     for name, options, most in (
         ("public/censored/bearingcage.csv", {"in_service": True}, 10),
         ("cases/many-ages.csv", {}, 20),
         ("public/as-saved/mle_challenge.csv", {"failed": "1"}, 20),
     ):
-        work = partial(nf.predict, nf.read_sample(SHARED / name, **options))
+        work = partial(nf.predict, nf.read_sample(PUBLIC.parent / name, **options))
         yield f"{Path(name).name}, default, 100 ranks", work, most
-    file = SHARED / "public/fleets/backblaze_ST4000DM000.csv"
+    file = PUBLIC / "fleets/backblaze_ST4000DM000.csv"
     fleet = nf.read_sample(file, as_of="2016-09-30", unit="months")
     for label, every in (("", None), (", month by month", 1)):
         work = partial(nf.count, fleet, horizon=12, every=every)
@@ -77,10 +77,10 @@ def larger() -> Iterator[tuple[str, Work, float]]:
 
 def against_surpyval() -> list[Row]:
     """`life` with its bounds beside SurPyval's fit alone, on the set with the median ratio."""
-    if not (SHARED.is_dir() and importlib.util.find_spec("surpyval")):
+    if not (PUBLIC.is_dir() and importlib.util.find_spec("surpyval")):
         return []
     surpyval, found = importlib.import_module("surpyval"), []
-    for file in sorted(SHARED.glob("public/fitted/[ai]*/*.csv")):
+    for file in sorted(PUBLIC.glob("fitted/[ai]*/*.csv")):
         table = np.genfromtxt(file, delimiter=",", names=True)
         lower, upper, columns = table["lower"], table["upper"], table.dtype.names[3:]
         flags = np.select([np.isnan(upper), lower == upper, lower == 0], [1, 0, -1], 2)

@@ -19,7 +19,7 @@ import click
 import numpy as np
 
 import nextfail as nf
-from nextfail.cli.workers import open_executor, worker_options
+from nextfail.cli.workers import open_executor, worker_flags
 from nextfail.lookup.workers import map_tasks
 
 LEVEL = 0.95
@@ -242,13 +242,12 @@ def repeated(run: Run, case: Case, family: str, interval: str, usual: int) -> li
 PARTS = {"exact": exact, "calibrated": calibrated}
 
 
-@click.command(help=__doc__)
+@click.command(help=__doc__, params=worker_flags())
 @click.argument("parts", nargs=-1, type=click.Choice(list(PARTS)))
 @click.option("--quick", is_flag=True, help="Four tests a row, to see that it all runs.")
 @click.option("--tests", type=click.IntRange(min=2), help="Tests a row, in place of the usual.")
 @click.option("--only", default="", help="Only the rows whose model or case holds this text.")
 @click.option("--seed", type=int, default=0)
-@worker_options
 def main(
     parts: tuple[str, ...],
     quick: bool,

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import integrate, special, stats
 
 import nextfail as nf
-from nextfail.cli.workers import open_executor, worker_options
+from nextfail.cli.workers import open_executor, worker_flags
 
 SERVICE = nf.PredictionService(store=None, shared=None)
 Simulate = Callable[..., nf.Simulation]
@@ -108,9 +108,8 @@ def estimated_shape(simulate: Simulate) -> Rows:
     yield "mean estimate of the shape 3", "4.374", "", found(shape.mean, shape.mean_error)
 
 
-@click.command(help=__doc__)
+@click.command(help=__doc__, params=worker_flags())
 @click.option("--tests", type=click.IntRange(min=2), default=1000, help="For Barakat's tables.")
-@worker_options
 def main(tests: int, jobs: int, scheduler: str | None) -> None:
     with open_executor(jobs, scheduler) as executor:
         simulate = partial(SERVICE.simulate, tests=tests, executor=executor)

@@ -18,7 +18,7 @@ import numpy as np
 from scipy import stats
 
 import nextfail as nf
-from nextfail.cli.workers import open_executor, worker_options
+from nextfail.cli.workers import open_executor, worker_flags
 from nextfail.fitting.context import FitContext
 from nextfail.fitting.ensemble import Ensemble
 from nextfail.lookup.source import TableSource
@@ -237,12 +237,11 @@ def misses(values: np.ndarray, tail: float = 0.05) -> tuple[float, float]:
     return 100 * np.mean(values < tail), 100 * np.mean(values > 1 - tail)
 
 
-@click.command(help=__doc__)
+@click.command(help=__doc__, params=worker_flags())
 @click.argument("parts", nargs=-1, type=click.Choice([*PARTS, "threshold"]))
 @click.option("--tests", default=2000, help="Tests a row; a fifth as many for the thresholds.")
 @click.option("--only", default="", help="Only the rows whose name holds this text.")
 @click.option("--family", default="", help="Fit this, such as auto, and not the true family.")
-@worker_options
 def main(
     parts: tuple[str, ...], tests: int, only: str, family: str, jobs: int, scheduler: str | None
 ) -> None:

@@ -16,11 +16,13 @@ __all__ = [
     "ConformanceReport",
     "CountForecast",
     "Demonstration",
+    "Families",
     "Family",
     "Fit",
     "FitError",
     "Forecast",
     "ForecastBatch",
+    "Groups",
     "InputError",
     "Life",
     "MomentError",
@@ -30,6 +32,7 @@ __all__ = [
     "Plan",
     "PluginError",
     "PredictionService",
+    "Preview",
     "Registry",
     "Relationship",
     "Sample",
@@ -39,10 +42,12 @@ __all__ = [
     "Tables",
     "Twin",
     "backtest",
+    "by_group",
     "check_plugin",
     "compare",
     "count",
     "demonstrate",
+    "families",
     "fit",
     "hookimpl",
     "life",
@@ -52,6 +57,7 @@ __all__ = [
     "plan",
     "predict",
     "predict_many",
+    "preview",
     "read_groups",
     "read_sample",
     "report",
@@ -63,9 +69,11 @@ if TYPE_CHECKING:
     from nextfail.api import PredictionService
     from nextfail.api.default import (
         backtest,
+        by_group,
         compare,
         count,
         demonstrate,
+        families,
         fit,
         life,
         moment_table,
@@ -73,9 +81,11 @@ if TYPE_CHECKING:
         plan,
         predict,
         predict_many,
+        report,
         simulate,
         tables,
     )
+    from nextfail.api.previewing import preview
     from nextfail.data import Sample
     from nextfail.errors import (
         FitError,
@@ -99,18 +109,20 @@ if TYPE_CHECKING:
         hookimpl,
         parametrize_checks,
     )
-    from nextfail.reporting import report
     from nextfail.results import (
         Backtest,
         Comparison,
         CountForecast,
         Demonstration,
+        Families,
         Fit,
         Forecast,
         ForecastBatch,
+        Groups,
         Life,
         PivotTable,
         Plan,
+        Preview,
         Simulation,
         Tables,
     )
@@ -121,10 +133,10 @@ else:
         "registry",
         "data",
         "results",
-        "io",
         "api",
         "api.default",
-        "reporting",
+        "io",
+        "api.previewing",
     )
 
     def __getattr__(name: str) -> object:

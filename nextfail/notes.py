@@ -5,7 +5,7 @@ A sentence names an option in backticks, as Python spells it: `as_of`, `unit='mo
 """
 
 import re
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, Self, TypeVar
 
@@ -15,6 +15,7 @@ from nextfail.redaction import redact
 UNCODED = "note"
 
 _OPTION = re.compile(r"`([a-z][a-z_]*)(?:=([^`]+))?`")
+Spelling = Callable[[str, str | None], str | None]
 _Error = TypeVar("_Error", bound=BaseException)
 
 
@@ -24,7 +25,7 @@ class Problem:
     Attributes:
         code: The kind of problem. It never changes, while the sentence may in any release.
         option: The option concerned, as Python spells it. By default, the first in the sentence.
-        choices: The values of that option among which to choose.
+        choices: The values of that option among which to choose. By default, those in the sentence.
         line: The line of the file, from 1. Where there are several, the first.
         column: The header of the column, or its number where it has none.
     """
@@ -44,6 +45,10 @@ class Problem:
     ) -> None:
         named = _OPTION.search(str(self))
         self.option = option or (named[1] if named else None)
+        offered = [
+            unquoted(v) for name, v in _OPTION.findall(str(self)) if name == self.option and v
+        ]
+        choices = offered if choices is None and len(offered) > 1 else choices
         self.choices = None if choices is None else tuple(map(str, choices))
         self.line = None if line is None else int(line)
         self.column = column
@@ -93,7 +98,19 @@ def as_note(warning: str) -> Note:
     return warning if isinstance(warning, Note) else Note(UNCODED, warning)
 
 
-def respelled(text: str, spell: Callable[[str, str | None], str | None]) -> str:
+def unquoted(value: str) -> str:
+    """The value of an option in a sentence, without the quotes of a text."""
+    return value[1:-1] if len(value) > 1 and value[0] == value[-1] == "'" else value
+
+
+def mention(option: str, value: object) -> str:
+    """An option with its value, as a sentence names it."""
+    if isinstance(value, list | tuple):
+        value = ",".join(map(str, value))
+    return f"`{option}='{value}'`" if isinstance(value, str) else f"`{option}={value}`"
+
+
+def respelled(text: str, spell: Spelling) -> str:
     """`text` with each option as `spell(name, value)` writes it, or as it was if that is None."""
     return _OPTION.sub(lambda named: spell(named[1], named[2]) or named[0], text)
 
@@ -106,6 +123,12 @@ def code_of(warning: str) -> str:
 def codes_of(warnings: Iterable[str]) -> tuple[str, ...]:
     """One code for each warning, in the same order."""
     return tuple(map(code_of, warnings))
+
+
+def warning_fields(warnings: Sequence[str]) -> dict[str, Any]:
+    """What the JSON of any result says of its warnings."""
+    details = [as_note(warning).details() for warning in warnings]
+    return {"warnings": warnings, "warning_codes": codes_of(warnings), "warning_details": details}
 
 
 def prefixed(prefix: str, warning: str) -> Note:

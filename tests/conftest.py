@@ -3,9 +3,8 @@ from pathlib import Path
 
 import pytest
 
+from nextfail.cli.spelling import with_flags
 from nextfail.errors import InputError
-
-PUBLIC = Path(__file__).resolve().parents[2] / "shared" / "public"
 
 
 @pytest.fixture(scope="session", autouse=True)
@@ -17,9 +16,9 @@ def _private_store(tmp_path_factory):
 @pytest.fixture(scope="session")
 def public():
     """The folder of other people's data, which is not part of this project."""
-    if not PUBLIC.is_dir():
-        pytest.skip("the public data sets are not beside this checkout")
-    return PUBLIC
+    if not (folder := os.environ.get("NEXTFAIL_PUBLIC_DATA")):
+        pytest.skip("NEXTFAIL_PUBLIC_DATA names no folder of public data sets")
+    return Path(folder)
 
 
 @pytest.fixture
@@ -41,12 +40,13 @@ def units():
 
 @pytest.fixture(scope="session")
 def refusal():
-    """The message with which a call is refused, checked to be one printable sentence."""
+    """The message with which a call is refused, as the command spells it. It is checked
+    to be one printable sentence."""
 
     def refusal(call, *args, **options):
         with pytest.raises(InputError) as caught:
             call(*args, **options)
-        message = str(caught.value)
+        message = with_flags(str(caught.value))
         assert message.isprintable()
         assert message.endswith(".")
         assert len(message) < 500

@@ -8,6 +8,7 @@ import doctest
 import json
 import os
 import re
+import runpy
 import shlex
 import shutil
 import subprocess
@@ -113,6 +114,13 @@ def test_the_table_of_data_and_questions_is_true(data, answers, monkeypatch):
             done = run_command(f"{command} {answer.removeprefix('with ').strip('`')}")
         assert done.returncode == 0, f"{command}\n{done.stderr}"
         assert re.search(r"(?m)^Data ", done.stdout), command
+
+
+@each_page
+def test_the_tables_of_options_are_the_generated_ones(page):
+    generated = runpy.run_path(str(ROOT / "docs" / "generate.py"))["generated"]
+    text = page.read_text(encoding="utf-8")
+    assert text == generated(text), "run python docs/generate.py"
 
 
 @pytest.mark.parametrize("name", [*ANALYSES, "report"])

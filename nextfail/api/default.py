@@ -35,9 +35,11 @@ def _default_tables(*environment: str | None) -> TableSource:
 
 _service = DefaultService()
 backtest = _service.backtest
+by_group = _service.by_group
 compare = _service.compare
 count = _service.count
 demonstrate = _service.demonstrate
+families = _service.families
 fit = _service.fit
 life = _service.life
 moment_table = _service.moment_table
@@ -45,5 +47,6 @@ pivot_table = _service.pivot_table
 plan = _service.plan
 predict = _service.predict
 predict_many = _service.predict_many
+report = _service.report
 simulate = _service.simulate
 tables = _service.tables

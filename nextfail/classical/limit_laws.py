@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from nextfail.errors import InputError
+from nextfail.errors import UnsupportedError
 from nextfail.model.life_model import LifeModel
 from nextfail.model.transform import TimeTransform
 from nextfail.registry import ModelSpec, Registry
@@ -14,7 +14,7 @@ def limit_model(model: LifeModel, registry: Registry) -> LifeModel:
     It is located where `model` already pins it.
     """
     if model.free_shapes:
-        raise InputError(
+        raise UnsupportedError(
             f"No linear predictor exists for {model.spec} with "
             f"{', '.join(model.free_shapes)} unknown; give its value, or use the default."
         )
@@ -23,7 +23,7 @@ def limit_model(model: LifeModel, registry: Registry) -> LifeModel:
         return model
     attraction = standard.attraction()
     if attraction is None:
-        raise InputError(f"{standard.name} declares no domain of attraction; use blup.")
+        raise UnsupportedError(f"{standard.name} declares no domain of attraction; use blup.")
     family = registry.model(attraction.family).family
     shapes = dict.fromkeys(family.shapes, attraction.shape or 0.0)
     low, high = family(**shapes).support()
@@ -47,5 +47,5 @@ def limit_spec(model: LifeModel, registry: Registry) -> ModelSpec:
     # L3 for the log times is L2 for the times, with a known threshold and an unknown shape.
     spec = registry.model(f"l2:loc={model.spec.given['loc']!r}")
     if spec.twin is not limit.family:
-        raise InputError(f"The first failures of {model.spec} have no limit law; use blue.")
+        raise UnsupportedError(f"The first failures of {model.spec} have no limit law; use blue.")
     return spec

@@ -7,7 +7,7 @@ import numpy as np
 
 from nextfail.arrays import Floats, Ints, Mask
 from nextfail.classical.linear import LinearRule
-from nextfail.errors import InputError
+from nextfail.errors import LimitError
 from nextfail.model.life_model import LifeModel
 from nextfail.model.transform import TimeTransform
 from nextfail.numerics.spacing import draw_hazards
@@ -148,7 +148,7 @@ def _quantiles(draws: Floats, p: Floats) -> Quantiles:
     """Along the last axis. The error is half the span of ± one binomial standard error in p."""
     size = draws.shape[-1]
     if np.minimum(p, 1 - p).min() * size < _FEWEST_IN_TAIL:
-        raise InputError(
+        raise LimitError(
             f"{size:,} simulated draws cannot resolve so small a tail; "
             "lower the level, or use the exact interval (the method mle, for a fit)."
         )

@@ -5,15 +5,14 @@ from contextlib import redirect_stdout
 
 import click
 
-from nextfail.cli.options import format_option
+from nextfail.cli.options import format_flag
 from nextfail.cli.printing import show_page
 from nextfail.output.page import Column, Facts, Page, Table
 from nextfail.registry import ConformanceReport, check_plugin
 
 
-@click.command("check-plugin")
+@click.command("check-plugin", params=[format_flag()])
 @click.argument("name")
-@format_option
 @click.pass_context
 def command(ctx: click.Context, name: str, output_format: str) -> None:
     """Check a family against the plugin contract, and say what to fix.

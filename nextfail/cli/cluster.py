@@ -12,7 +12,7 @@ from importlib import import_module
 from typing import Any, TypeVar
 
 from nextfail.cli.printing import warn
-from nextfail.errors import InputError, NextfailError
+from nextfail.errors import BadValueError, NextfailError, UnsupportedError
 from nextfail.notes import Note
 
 Outcome = TypeVar("Outcome")
@@ -30,7 +30,9 @@ def open_cluster(address: str) -> Iterator[Executor]:
     try:
         dask = import_module("distributed")
     except ImportError:
-        raise InputError("--scheduler needs Dask; run pip install 'nextfail[dask]'.") from None
+        raise UnsupportedError(
+            "--scheduler needs Dask; run pip install 'nextfail[dask]'."
+        ) from None
     with ExitStack() as stack:
         # Dask's loggers, each with its own level, print a traceback for what is told here in a
         # sentence.
@@ -42,7 +44,7 @@ def open_cluster(address: str) -> Iterator[Executor]:
                 raise ValueError
             client = dask.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
         except (OSError, ValueError, RuntimeError):
-            raise InputError(
+            raise BadValueError(
                 "No Dask scheduler answers at the address of --scheduler; "
                 "start one, and give its address as tcp://HOST:PORT."
             ) from None

@@ -6,20 +6,21 @@ from typing import Any
 
 import click
 
-from nextfail.cli.options import db_option, format_option, ranks_option, seed_option
+from nextfail.cli.options import db_flag, flag_for, format_flag, store_named, values_of
 from nextfail.cli.printing import progress_bar, show_page
-from nextfail.cli.shapes import shapes_option
-from nextfail.cli.workers import open_executor, worker_options
+from nextfail.cli.workers import open_executor, worker_flags
 from nextfail.data.ranks import parse_ranks
-from nextfail.errors import InputError
+from nextfail.errors import AmbiguityError
 from nextfail.lookup.audit import Verdict, audit
-from nextfail.lookup.precompute import MAX_TABLES, precompute
-from nextfail.lookup.source import DEFAULT, TableSource
-from nextfail.notes import Note, codes_of
+from nextfail.lookup.precompute import MAX_TABLES
+from nextfail.lookup.source import TableSource
+from nextfail.notes import Note, warning_fields
 from nextfail.output.page import Column, Page, Table
 from nextfail.output.wording import counted
 from nextfail.registry import Registry
-from nextfail.service.options import checked_seed
+from nextfail.requests.base import Resources
+from nextfail.requests.designs import PrecomputeRequest
+from nextfail.requests.questions import own_options
 from nextfail.store.entry import KINDS, Entry
 from nextfail.store.exchange import export_tables, import_tables
 from nextfail.store.reuse import one_connection
@@ -32,18 +33,20 @@ _OF_PIVOTS = ("kind", "observed", "future", "estimated", "seed", "probabilities"
 _CHECKED = (*_DESCRIBED, "compared", "fault", *_OF_PIVOTS)
 
 
-def _store_options(action: Callable[..., None]) -> Callable[..., None]:
-    """Add `--db` and `--format`, and hand the command the `source` of that store alone."""
+def _store_command(
+    name: str, *flags: click.Option
+) -> Callable[[Callable[..., None]], click.Command]:
+    """A subcommand with `--db` and `--format`, which is handed the `source` of that store alone."""
 
-    @db_option
-    @format_option
-    @functools.wraps(action)
-    def with_source(db: str | None, **others: Any) -> None:
-        store = DEFAULT if db is None else None if db.lower() == "none" else db
-        with one_connection():
-            action(source=TableSource(store, shared=None), **others)
+    def decorate(action: Callable[..., None]) -> click.Command:
+        @functools.wraps(action)
+        def with_source(db: str | None, **others: Any) -> None:
+            with one_connection():
+                action(source=TableSource(store_named(db), shared=None), **others)
 
-    return with_source
+        return command.command(name, params=[*flags, db_flag(), format_flag()])(with_source)
+
+    return decorate
 
 
 def _selection_options(action: Callable[..., None]) -> Callable[..., None]:
@@ -72,24 +75,11 @@ def command() -> None:
     """Fill, inspect and share a store of moment and pivot tables."""
 
 
-@command.command("precompute")
-@click.option(
-    "--family",
-    multiple=True,
-    required=True,
-    metavar="NAME",
-    help="A family, such as normal or weibull:shape=2. May be repeated.",
+@_store_command(
+    "precompute",
+    *(flag_for(*each) for each in PrecomputeRequest.declared().items()),
+    *worker_flags(),
 )
-@shapes_option
-@click.option("--n", metavar="SIZES", help="The sample sizes, such as 5-50,100.")
-@click.option("--upto", type=int, help="Keep only this many of the first ranks.")
-@click.option(
-    "--r", metavar="COUNTS", help="Also simulate the pivots for these numbers of failures: 5,8-10."
-)
-@ranks_option("The failures whose pivots are wanted, if not the next 100")
-@seed_option
-@worker_options
-@_store_options
 def fill(
     jobs: int,
     scheduler: str | None,
@@ -98,9 +88,10 @@ def fill(
     **settings: Any,
 ) -> None:
     """Compute the missing tables of a grid; run it again to resume."""
-    settings["seed"] = checked_seed(settings["seed"])
+    own = own_options(PrecomputeRequest, values_of(PrecomputeRequest.declared(), settings))
     with open_executor(jobs, scheduler) as executor, progress_bar("Tables") as progress:
-        done = precompute(source, Registry(), executor=executor, progress=progress, **settings)
+        asked = PrecomputeRequest(**own, executor=executor, progress=progress)
+        done = asked.run(Resources(Registry(), source))
     sentence = (
         f"Computed {counted(done.computed, 'table')}; the store had {done.present:,} already."
     )
@@ -110,9 +101,8 @@ def fill(
         click.get_current_context().exit(_FAULTS_FOUND)
 
 
-@command.command("list")
+@_store_command("list")
 @_selection_options
-@_store_options
 def list_tables(selection: Selection, source: TableSource, output_format: str) -> None:
     """List the stored tables."""
     store = source.open_store()
@@ -137,9 +127,8 @@ def list_tables(selection: Selection, source: TableSource, output_format: str) -
     _show(page, {"tables": records}, output_format)
 
 
-@command.command("verify")
+@_store_command("verify")
 @_selection_options
-@_store_options
 def verify(selection: Selection, source: TableSource, output_format: str) -> None:
     """Check checksums, and compare with a new computation; exit with 1 on any damage."""
     store = source.open_store()
@@ -168,17 +157,16 @@ def verify(selection: Selection, source: TableSource, output_format: str) -> Non
         click.get_current_context().exit(_FAULTS_FOUND)
 
 
-@command.command("remove")
+@_store_command("remove")
 @_selection_options
 @click.option("--damaged", is_flag=True, help="Only the tables that verify finds fault with.")
 @click.option("--all", "everything", is_flag=True, help="Every table.")
-@_store_options
 def remove(
     selection: Selection, damaged: bool, everything: bool, source: TableSource, output_format: str
 ) -> None:
     """Delete tables."""
     if everything == (selection != Selection() or damaged):
-        raise InputError(
+        raise AmbiguityError(
             "It is not clear what to remove; "
             "give either --all, or some of --family, --n, --kind and --damaged."
         )
@@ -197,11 +185,10 @@ def remove(
     _show_counts(sentence, {"removed": removed}, warnings, output_format)
 
 
-@command.command("export")
+@_store_command("export")
 @click.argument("file")
 @_selection_options
 @click.option("--force", is_flag=True, help="Replace FILE, if it is an earlier export.")
-@_store_options
 def export(
     file: str, selection: Selection, force: bool, source: TableSource, output_format: str
 ) -> None:
@@ -213,7 +200,7 @@ def export(
     _show_counts(sentence, {"exported": written}, warnings, output_format)
 
 
-@command.command("import")
+@_store_command("import")
 @click.argument("file")
 @click.option(
     "--recompute/--no-recompute",
@@ -221,7 +208,6 @@ def export(
     show_default=True,
     help="Compare each table with a new computation. Checksums are checked either way.",
 )
-@_store_options
 def import_file(file: str, recompute: bool, source: TableSource, output_format: str) -> None:
     """Check the tables in FILE, and add all of them or none."""
     registry = Registry()
@@ -294,5 +280,5 @@ def _show_counts(
 
 
 def _show(page: Page, fields: Mapping[str, Any], output_format: str) -> None:
-    told = {"warnings": page.warnings, "warning_codes": codes_of(page.warnings)}
+    told = warning_fields(page.warnings)
     show_page(page, {**fields, **told}, output_format)

@@ -4,7 +4,7 @@ import io
 import json
 import shutil
 import sys
-import threading
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from typing import Any
@@ -12,18 +12,26 @@ from typing import Any
 import click
 
 from nextfail.cli.spelling import with_flags
-from nextfail.output.page import Page
+from nextfail.output.page import Page, reworded
 from nextfail.output.spreadsheet import write_csv
 from nextfail.output.text import WIDTH, as_text, printable
 from nextfail.redaction import redact
-from nextfail.results.base import Result, page_of, plain
+from nextfail.results.base import Result, json_of, page_of, plain, warnings_of
+from nextfail.results.tables import Tables
 
-_PATIENCE = 2.0
+_PATIENCE = 1.0
 
 
 def show(result: Result, output_format: str) -> None:
     """Print a result in the chosen format, and then its warnings."""
-    show_page(page_of(result), result, output_format)
+    if output_format == "json":
+        sys.stdout.writelines(json_of(result))
+        sys.stdout.flush()
+    elif isinstance(result, Tables) and output_format == "latex":
+        click.echo(result.to_latex(), nl=False)
+    else:
+        return show_page(page_of(result), None, output_format)
+    return warn(warnings_of(result))
 
 
 def show_page(page: Page, data: Any, output_format: str) -> None:
@@ -40,7 +48,7 @@ def show_page(page: Page, data: Any, output_format: str) -> None:
         write_csv(page.csv_table, sys.stdout)
         sys.stdout.flush()
     else:
-        click.echo(with_flags(as_text(page, _width())))
+        click.echo(as_text(reworded(page, with_flags), _width()))
     warn(page.warnings)
 
 
@@ -54,48 +62,24 @@ def warn(warnings: Iterable[str]) -> None:
 def progress_bar(label: str) -> Iterator[Callable[[int, int], None]]:
     """Yield a function of (done, total) that moves a bar on standard error.
 
-    The bar appears at the first progress, so that a refusal is printed alone.
+    The bar appears on a terminal, once the work has lasted a second.
     """
-    from rich.console import Console
-    from rich.progress import Progress
-
-    bar = Progress(console=Console(stderr=True), redirect_stdout=False)
-    task = bar.add_task(label, total=None)
+    started = time.monotonic()
+    bars: list[tuple[Any, Any]] = []
+    on_terminal = sys.stderr is not None and sys.stderr.isatty()
     with ExitStack() as stack:
 
         def move(done: int, total: int) -> None:
-            if not bar.live.is_started:
-                stack.enter_context(bar)
-            bar.update(task, completed=done, total=total)
+            if not bars and on_terminal and time.monotonic() - started >= _PATIENCE:
+                from rich.console import Console
+                from rich.progress import Progress
+
+                bar = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+                bars.append((bar, stack.enter_context(bar).add_task(label, total=None)))
+            for bar, task in bars:
+                bar.update(task, completed=done, total=total if total > 1 else None)
 
         yield move
-
-
-@contextmanager
-def working() -> Iterator[None]:
-    """On a terminal, show a moving bar and the time taken, once work has lasted two seconds."""
-    stack = ExitStack()
-
-    def show_bar() -> None:
-        from rich.console import Console
-        from rich.progress import BarColumn, Progress, TimeElapsedColumn
-
-        columns = "Working", BarColumn(), TimeElapsedColumn()
-        bar = Progress(
-            *columns, console=Console(stderr=True), transient=True, redirect_stdout=False
-        )
-        stack.enter_context(bar).add_task("", total=None)
-
-    timer = threading.Timer(_PATIENCE, show_bar)
-    if on_terminal := sys.stderr is not None and sys.stderr.isatty():
-        timer.start()
-    try:
-        yield
-    finally:
-        timer.cancel()
-        if on_terminal:
-            timer.join()
-        stack.close()
 
 
 def _width() -> int:

@@ -4,28 +4,33 @@ import errno
 import gc
 import importlib
 import io
+import json
 import logging
+import re
 import sys
+from collections.abc import Sequence
+from functools import partial
 from types import ModuleType
 from typing import Any, NoReturn
 
 import click
 
 from nextfail.cli.spelling import with_flags
-from nextfail.errors import NextfailError
+from nextfail.errors import BadValueError, FileError, LimitError, NextfailError
 from nextfail.notes import notes_of
 from nextfail.redaction import redact
 from nextfail.version import __version__
 
 # The summaries stand here so that `--help` imports no command.
 _COMMANDS = {
+    "preview": "Show how a file is read, and what is still to be settled.",
     "predict": "Predict when the next failures will come.",
     "life": "Give B-lives, reliabilities and the mean life, with bounds.",
     "count": "Predict how many more units will fail by a given time.",
-    "fit": "Estimate the parameters of a family.",
+    "fit": "Estimate the parameters of a family, with bounds and a check of the fit.",
     "compare": "Rank families on a sample, and see how their forecasts differ.",
     "backtest": "See how forecasts would have done on the past of your data.",
-    "report": "Write a forecast as one HTML page, with pictures.",
+    "report": "Write the answers as one HTML page, with pictures.",
     "plan": "See how long a test will take, before it starts.",
     "demonstrate": "Find the units or the duration needed to show a reliability.",
     "simulate": "Measure the error and coverage of methods by simulation.",
@@ -50,8 +55,10 @@ class _Program(click.Group):
 
             close = get_close_matches(cmd_name, _COMMANDS, n=1)
             remedy = f"did you mean {close[0]}?" if close else "see nextfail --help."
-            raise click.ClickException(f"There is no command {cmd_name!r}; {remedy}")
-        command: click.Command = _imported(f"nextfail.cli.{cmd_name.replace('-', '_')}").command
+            raise BadValueError(f"There is no command {cmd_name!r}; {remedy}", choices=_COMMANDS)
+        command: click.Command | None = _imported("nextfail.cli.questions").command_of(cmd_name)
+        if command is None:
+            command = _imported(f"nextfail.cli.{cmd_name.replace('-', '_')}").command
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
@@ -65,23 +72,32 @@ class _Program(click.Group):
             if isinstance(stream, io.TextIOWrapper):
                 stream.reconfigure(errors="backslashreplace")
         kwargs["standalone_mode"] = False
+        words = kwargs.get("args", args[0] if args else None)
+        refuse = partial(_refuse, _wants_json(sys.argv[1:] if words is None else words))
         try:
             status: Any = super().main(*args, **kwargs)
         except click.exceptions.NoArgsIsHelpError as error:
             click.echo(error.format_message())
             status = 0
         except click.UsageError as error:
-            _refuse(_usage_sentence(error))
-        except (click.ClickException, NextfailError) as error:
-            _refuse(str(error), notes_of(error))
+            option = getattr(getattr(error, "param", None), "name", None)
+            refuse(BadValueError(_usage_sentence(error), option=option))
+        except click.ClickException as error:
+            refuse(NextfailError(str(error)))
+        except NextfailError as error:
+            refuse(error)
         except MemoryError:
-            _refuse("The machine ran out of memory; ask for fewer ranks, or free some memory.")
+            refuse(
+                LimitError(
+                    "The machine ran out of memory; ask for fewer ranks, or free some memory."
+                )
+            )
         except OSError as error:
             if error.errno != errno.ENOSPC:
                 raise
             # What is still in the buffer would fail again as Python exits.
             sys.stdout = io.StringIO()
-            _refuse("The disk is full; free some space, or write the output elsewhere.")
+            refuse(FileError("The disk is full; free some space, or write the output elsewhere."))
         except (click.Abort, KeyboardInterrupt):
             status = _INTERRUPTED
         sys.exit(status if isinstance(status, int) else 0)
@@ -111,10 +127,19 @@ def _usage_sentence(error: click.UsageError) -> str:
     return f"{cause.rstrip('.')}; see {path} --help."
 
 
-def _refuse(sentence: str, notes: tuple[str, ...] = ()) -> NoReturn:
+def _wants_json(words: Sequence[str]) -> bool:
+    """Judged from the words, as a refusal can come before they are parsed."""
+    text = "\0".join(map(str, words)).lower()
+    return bool(re.search(r"(?:^|\0)--format[=\0]json(?:\0|$)", text))
+
+
+def _refuse(as_json: bool, error: NextfailError) -> NoReturn:
     from nextfail.output.text import printable
 
-    click.echo(f"Error: {printable(with_flags(redact(sentence)))}", err=True)
+    notes = notes_of(error)
+    if as_json:
+        click.echo(json.dumps({"error": error.details()}, indent=2))
+    click.echo(f"Error: {printable(with_flags(redact(str(error))))}", err=True)
     if notes:
         from nextfail.cli.printing import warn
 

@@ -1,10 +1,12 @@
 """How the command spells the options that a sentence names as Python does."""
 
-import click
+import shlex
+from functools import cache
 
-from nextfail.notes import respelled
+from nextfail.notes import respelled, unquoted
 
-_FLAGS = {"stress_columns": "--stress"}
+_FLAGS = {"stress_columns": "--stress", "data": "FILE"}
+_OF_THE_COMMAND = {"force"}
 
 
 def flag_of(name: str) -> str:
@@ -21,18 +23,15 @@ def with_flags(text: str) -> str:
 
 
 def _spelled(name: str, value: str | None) -> str | None:
-    flag = flag_of(name)
-    if flag not in _known():
+    if name not in _known():
         return None
     if value is None or value == "True":
-        return flag
-    value = value.strip("'")
-    return f"{flag} '{value}'" if " " in value else f"{flag} {value}"
+        return flag_of(name)
+    return f"{flag_of(name)} {shlex.quote(unquoted(value))}"
 
 
+@cache
 def _known() -> set[str]:
-    from nextfail.cli.program import main
+    from nextfail.requests.questions import QUESTIONS
 
-    context = click.Context(main)
-    commands = [main.get_command(context, name) for name in main.list_commands(context)]
-    return {flag for each in commands if each for option in each.params for flag in option.opts}
+    return _OF_THE_COMMAND | {name for kind in QUESTIONS.values() for name in kind.declared()}

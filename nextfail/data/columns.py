@@ -13,8 +13,8 @@ import numpy as np
 
 from nextfail.arrays import Floats, Ints
 from nextfail.data.limits import MAX_ROWS, too_many_rows
-from nextfail.data.wording import printable
-from nextfail.errors import InputError
+from nextfail.data.wording import named, printable
+from nextfail.errors import BadValueError
 from nextfail.orderstats import MAX_N
 
 # NumPy would turn most of these into numbers without a word.
@@ -44,12 +44,14 @@ def as_times(values: Any, name: str) -> Floats:
         with np.errstate(over="ignore"):
             column = entries.astype(np.float64)
     except (TypeError, ValueError, OverflowError):
-        raise InputError(f"A {name} is beyond the range of a float; give finite numbers.") from None
+        raise BadValueError(
+            f"A {name} is beyond the range of a float; give finite numbers."
+        ) from None
     finite = np.isfinite(column)
     if not finite.all():
         bad = int(np.argmin(finite))
         what = "missing (NaN)" if np.isnan(column[bad]) else column[bad]
-        raise InputError(f"Entry {bad + 1} is {what}, which is no {name}; give finite numbers.")
+        raise BadValueError(f"Entry {bad + 1} is {what}, which is no {name}; give finite numbers.")
     return column
 
 
@@ -62,7 +64,9 @@ def as_bounds(values: Any, name: str, open_end: float) -> Floats:
     try:
         column = entries.astype(np.float64)
     except (TypeError, ValueError, OverflowError):
-        raise InputError(f"A {name} is beyond the range of a float; give finite numbers.") from None
+        raise BadValueError(
+            f"A {name} is beyond the range of a float; give finite numbers."
+        ) from None
     return np.where(np.isnan(column), open_end, column)
 
 
@@ -80,8 +84,9 @@ def counts_for(times: Floats, counts: Any, name: str) -> Ints:
         return np.ones(len(times), dtype=np.int64)
     whole = as_whole_numbers(counts, name, least=0)
     if len(whole) != len(times):
-        raise InputError(
-            f"{name} has {len(whole)} entries for {len(times)} times; give one for each time."
+        raise BadValueError(
+            f"{named(name)} has {len(whole)} entries for {len(times)} times; give one for each "
+            "time."
         )
     return whole
 
@@ -93,9 +98,11 @@ def as_number(value: Any, name: str) -> float:
     try:
         number = math.nan if _objection(type(value)) else float(value)
     except (ValueError, OverflowError):
-        raise InputError(f"{name} is beyond the range of a float; give a finite number.") from None
+        raise BadValueError(
+            f"{named(name)} is beyond the range of a float; give a finite number."
+        ) from None
     if not math.isfinite(number):
-        raise InputError(f"{name} is {printable(repr(value), 40)}; give a finite number.")
+        raise BadValueError(f"{named(name)} is {printable(repr(value), 40)}; give a finite number.")
     return number
 
 
@@ -104,8 +111,8 @@ def as_whole_numbers(values: Any, name: str, *, least: int, most: int = MAX_N) -
     column = as_times(values, f"value of {name}")
     bad = column[(column != np.floor(column)) | (column < least) | (column > most)]
     if len(bad):
-        raise InputError(
-            f"{name} cannot be {bad[0]:.15g}; give a whole number from {least} to {most:,}."
+        raise BadValueError(
+            f"{named(name)} cannot be {bad[0]:.15g}; give a whole number from {least} to {most:,}."
         )
     return column.astype(np.int64)
 
@@ -127,7 +134,7 @@ def _one_column(values: Any, name: str) -> np.ndarray[Any, Any]:
     """The entries in one dimension, each still of its own type."""
     for types, remedy in _NOT_COLUMNS:
         if isinstance(values, types):
-            raise InputError(f"A {type(values).__name__} is no column of numbers; {remedy}.")
+            raise BadValueError(f"A {type(values).__name__} is no column of numbers; {remedy}.")
     if hasattr(values, "__array__"):
         entries = _as_array(values, name)
     elif isinstance(values, Iterable):
@@ -145,13 +152,13 @@ def _as_array(values: Any, name: str) -> np.ndarray[Any, Any]:
         raise too_many_rows()
     entries = np.asarray(values)
     if any(length != 1 for length in entries.shape[1:]):
-        raise InputError(
+        raise BadValueError(
             f"Each {name} should stand in one column, not in a table of shape {entries.shape}; "
             "give a single column."
         )
     mask = getattr(values, "mask", None)
     if isinstance(mask, np.ndarray | np.bool_) and mask.dtype == bool and mask.any():
-        raise InputError(
+        raise BadValueError(
             f"Entry {np.argmax(mask) + 1} is masked, which is no {name}; "
             "remove it, or give it among the suspensions of a Sample."
         )
@@ -176,7 +183,7 @@ def _refuse_other_types(entries: np.ndarray[Any, Any], name: str) -> None:
         if isinstance(entry, np.ndarray) and entry.ndim == 0 and entry is not np.ma.masked:
             as_number(entry, f"Entry {index + 1}")
             continue
-        raise InputError(
+        raise BadValueError(
             f"Entry {index + 1}, {printable(str(entry), 40)}, is no {name} "
             f"because it is {_objection(type(entry))}."
         )

@@ -11,7 +11,7 @@ from nextfail.arrays import Floats
 from nextfail.data.calendar import Calendar
 from nextfail.data.columns import as_bounds, as_labels, as_number, as_times, counts_for
 from nextfail.data.life_data import LifeData, still_running
-from nextfail.errors import InputError
+from nextfail.errors import BadValueError, ConflictError
 
 # Where the true time lies about a rounded one, in units of the resolution.
 _ROUNDING = {"nearest": (-0.5, 0.5), "up": (-1.0, 0.0), "down": (0.0, 1.0)}
@@ -35,7 +35,7 @@ def checked_rows(
 
     def column(values: NDArray[Any], name: str) -> NDArray[Any]:
         if len(values) != len(low):
-            raise InputError(
+            raise BadValueError(
                 f"{name} has {len(values):,} entries for {len(low):,} rows; give one for each row."
             )
         return values
@@ -51,9 +51,11 @@ def checked_rows(
     late = np.where(between, watched >= high, watched > low)
     _refuse(late, "was first watched after it had ended; give the age at which watching began")
     if stresses is not None and not hasattr(stresses, "items"):
-        raise InputError("stresses names no columns; give a dict, such as {'celsius': [80, 120]}.")
+        raise BadValueError(
+            "`stresses` names no columns; give a dict, such as {'celsius': [80, 120]}."
+        )
     if (started is None) != (calendar is None):
-        raise InputError("started and calendar go together; give both, or neither.")
+        raise ConflictError("started and calendar go together; give both, or neither.")
     names = None if modes is None else column(as_labels(modes, "mode"), "modes")
     mask = None if running is None else column(np.asarray(running, dtype=bool).ravel(), "running")
     data = LifeData(
@@ -73,7 +75,7 @@ def checked_rows(
         calendar=calendar,
     ).merged()
     if not len(data.counts):
-        raise InputError("There is no unit to learn from; give at least one row.")
+        raise BadValueError("There is no unit to learn from; give at least one row.")
     return replace(data, running=still_running(data))
 
 
@@ -81,9 +83,11 @@ def rounded_rows(data: LifeData, resolution: Any, how: Any) -> LifeData:
     """`data` with each exact failure time widened to the times that round to it."""
     step = as_number(resolution, "resolution")
     if step <= 0:
-        raise InputError(f"resolution is {step:g}; give the step of the recorded times, above 0.")
+        raise BadValueError(
+            f"`resolution` is {step:g}; give the step of the recorded times, above 0."
+        )
     if str(how).lower() not in _ROUNDING:
-        raise InputError(f"Times cannot be rounded {str(how)[:40]!r}; say nearest, up or down.")
+        raise BadValueError(f"Times cannot be rounded {str(how)[:40]!r}; say nearest, up or down.")
     before, after = (step * share for share in _ROUNDING[str(how).lower()])
     # Failures known only by their rank lie between recorded ones, whose times are rounded too.
     widened = data.upper < np.inf if data.scheme.exact_times else data.lower == data.upper
@@ -91,12 +95,12 @@ def rounded_rows(data: LifeData, resolution: Any, how: Any) -> LifeData:
     upper = np.where(widened, data.upper + after, data.upper)
     if data.failures.times.min(initial=0) >= 0:
         if (upper <= 0).any():
-            raise InputError(
+            raise ConflictError(
                 "A failure at 0 cannot have been rounded up; say rounded nearest or down."
             )
         lower = np.where(widened & (lower <= 0), -np.inf, lower)
     if (widened & (data.entry >= upper)).any():
-        raise InputError(
+        raise ConflictError(
             "A failure at the age when watching began cannot have been rounded up; "
             "say rounded nearest or down."
         )
@@ -133,4 +137,4 @@ def _stress_values(values: Any, name: str) -> NDArray[Any]:
 
 def _refuse(rows: NDArray[np.bool_], fault: str) -> None:
     if rows.any():
-        raise InputError(f"Row {rows.argmax() + 1} {fault}.")
+        raise BadValueError(f"Row {rows.argmax() + 1} {fault}.")

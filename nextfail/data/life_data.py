@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from nextfail.arrays import Floats, Ints, Mask
 from nextfail.data.calendar import Calendar
+from nextfail.data.process import COUNTLESS, ONCE, Process
 
 # The fields of LifeData that have an entry for each row.
 _COLUMNS = ("lower", "upper", "counts", "running", "entry", "modes", "started", "cell")
@@ -83,8 +84,7 @@ class LifeData:
         rounded_down: a failure's lower bound is its recorded time, as a survivor's age is.
         in_service: the running units each have their own age, and share no clock.
         ranks: of the exact failures, where the others are known only by their place in the order.
-        poisson: the units are too many to count, so failures are a Poisson process. One unfailed
-            row of count 1 then marks how far it was watched.
+        process: how the failures arise.
         stresses: each stress's value in each row.
         cell: the number of each row's combination of stresses, once an analysis has named them.
         modes: the name of each row's failure mode; empty for a row that has not failed.
@@ -105,7 +105,7 @@ class LifeData:
     rounded_down: bool = False
     in_service: bool = False
     ranks: Ints | None = None
-    poisson: bool = False
+    process: Process = ONCE
     stresses: Mapping[str, NDArray[Any]] = field(default_factory=dict)
     cell: Ints | None = None
     modes: NDArray[np.str_] | None = None
@@ -137,8 +137,8 @@ class LifeData:
 
     @property
     def n(self) -> int | None:
-        """The number of units; None for a Poisson process."""
-        return None if self.poisson else int(self.counts.sum())
+        """The number of units; None if they are countless."""
+        return int(self.counts.sum()) if self.process.counts_units else None
 
     @property
     def interval_censored(self) -> Mask:
@@ -213,12 +213,12 @@ class LifeData:
             data = replace(data, lower=np.maximum(lower, entry), upper=upper, entry=entry).merged()
         return data
 
-    def of_mode(self, mode: str) -> "LifeData":
-        """The data of one failure mode: a unit that failed in another way was suspended then.
+    def of_mode(self, *modes: str) -> "LifeData":
+        """The data of some failure modes: a unit that failed in another way was suspended then.
 
         Such a failure that is known only by its bounds stands at their middle.
         """
-        other = (self.upper < np.inf) & (self.modes != mode)
+        other = (self.upper < np.inf) & ~np.isin(np.asarray(self.modes), modes)
         start = np.where(self.lower > -np.inf, self.lower, np.minimum(self.upper, 0))
         lower = np.where(other, (start + self.upper) / 2, self.lower)
         upper = np.where(other, np.inf, self.upper)
@@ -239,9 +239,9 @@ class LifeData:
             cell=None,
         )
 
-    def as_poisson_process(self) -> "LifeData":
+    def as_countless(self) -> "LifeData":
         """The data as a limit law sees them: the failures alone, out of countless units."""
-        return self.take(self.upper < np.inf, poisson=True).with_survivors(self.now, 1)
+        return self.take(self.upper < np.inf, process=COUNTLESS).with_survivors(self.now, 1)
 
     def _scheme(self) -> Scheme:
         if self.cell is not None:

@@ -1,6 +1,6 @@
 """How much data is accepted."""
 
-from nextfail.errors import InputError
+from nextfail.errors import InputError, LimitError
 
 MAX_ROWS = 1_000_000
 MAX_BYTES = 100_000_000
@@ -13,20 +13,20 @@ HEAD_LINES = 1_000
 
 
 def too_many_rows() -> InputError:
-    return InputError(
+    return LimitError(
         f"The data have more than {MAX_ROWS:,} rows, which is the limit; "
         "merge equal times into one row with a count."
     )
 
 
 def too_large(verb: str = "holds") -> InputError:
-    return InputError(
+    return LimitError(
         f"The file {verb} more than {MAX_BYTES // 10**6} MB, which is the limit; "
         "keep only the columns of times, status and counts."
     )
 
 
 def too_wide(place: str) -> InputError:
-    return InputError(
+    return LimitError(
         f"{place} has more than {MAX_COLUMNS:,} cells, which is the limit; put one time on a line."
     )

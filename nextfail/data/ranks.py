@@ -7,8 +7,8 @@ import numpy as np
 
 from nextfail.arrays import Ints
 from nextfail.data.columns import as_whole_numbers
-from nextfail.data.wording import quoted
-from nextfail.errors import InputError
+from nextfail.data.wording import named, quoted
+from nextfail.errors import BadValueError, LimitError
 from nextfail.orderstats import MAX_N, MAX_RANKS
 
 DEFAULT_RANKS = 100
@@ -56,22 +56,26 @@ def _span(piece: str, name: str) -> tuple[int, int]:
     match = _SPAN.fullmatch(piece)
     # A leading zero betrays a thousands separator, as in 1,050.
     if match is None or re.match(r"0\d\d\b", piece):
-        raise InputError(
-            f"{name} cannot hold {quoted(piece)}; "
+        raise BadValueError(
+            f"{named(name)} cannot hold {quoted(piece)}; "
             "write whole numbers and ranges as in 10,15-20, with no thousands separators."
         )
     first, last = int(float(match[1])), int(float(match[2] or match[1]))
     if first > last:
-        raise InputError(f"The range {quoted(piece)} in {name} runs backwards; swap its ends.")
+        raise BadValueError(
+            f"The range {quoted(piece)} in {named(name)} runs backwards; swap its ends."
+        )
     if first < 1 or last > MAX_N:
-        raise InputError(f"{name} cannot hold {quoted(piece)}; give numbers from 1 to {MAX_N:,}.")
+        raise BadValueError(
+            f"{named(name)} cannot hold {quoted(piece)}; give numbers from 1 to {MAX_N:,}."
+        )
     return first, last
 
 
 def _check_count(count: int, name: str, most: int) -> None:
     if count == 0:
-        raise InputError(f"{name} is empty; give at least one.")
+        raise BadValueError(f"{named(name)} is empty; give at least one.")
     if count > most:
-        raise InputError(
-            f"{name} holds more than {most:,} numbers, which is the limit; give fewer."
+        raise LimitError(
+            f"{named(name)} holds more than {most:,} numbers, which is the limit; give fewer."
         )

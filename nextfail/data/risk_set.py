@@ -8,6 +8,7 @@ import numpy as np
 
 from nextfail.arrays import Floats, Ints, Mask
 from nextfail.data.life_data import LifeData
+from nextfail.data.process import ONCE, Process
 from nextfail.numerics.weighted import WeightedValues
 
 _PANELS = 8
@@ -29,7 +30,7 @@ class RiskSet:
         new: the groups that have yet to start, and so have survived nothing.
         cells: the number of each group's condition, where there are stresses.
         size: the number of units; None where it is not known, as for a limit law without n.
-        poisson: the units are so many that their failures are a Poisson process.
+        process: how their failures arise.
         limit: the age beyond which failures are not counted, as at the end of a warranty.
         skip: the delay before which they are not counted, as for a later period.
     """
@@ -41,7 +42,7 @@ class RiskSet:
     cells: Ints
     start: float
     size: int | None
-    poisson: bool = False
+    process: Process = ONCE
     limit: float = np.inf
     skip: float = 0.0
 
@@ -68,7 +69,7 @@ class RiskSet:
             cells=keys.real.astype(np.int64),
             start=0.0,
             size=size,
-            poisson=data.poisson,
+            process=data.process,
         )
 
     @classmethod
@@ -100,7 +101,7 @@ class RiskSet:
     @property
     def binomial_size(self) -> int | None:
         """The m of the spacing distributions: the number of units; None for a Poisson process."""
-        return None if self.poisson else self.size
+        return self.process.at_risk(self.size)
 
     @property
     def one_age(self) -> bool:

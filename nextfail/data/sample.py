@@ -20,7 +20,7 @@ from nextfail.data.intervals import checked_rows, rounded_rows
 from nextfail.data.life_data import LifeData, Tally, still_running, tally
 from nextfail.data.limits import MAX_FAILURES
 from nextfail.data.wording import printable
-from nextfail.errors import InputError
+from nextfail.errors import BadValueError, ConflictError, LimitError, MissingOptionError
 from nextfail.notes import Note
 from nextfail.orderstats import MAX_N
 
@@ -93,9 +93,9 @@ class Sample:
         listed = (failed.total if observed is None else int(observed[-1])) + suspended.total
         n = _checked_size(n, listed, suspensions is not None, removed is not None)
         if not failed.total and not suspended.total and (n is None or elapsed is None):
-            raise InputError(
+            raise MissingOptionError(
                 "There is no failure to learn from; give at least one failure time, or n and the "
-                "time that the units have survived (elapsed)."
+                "time that the units have survived, as `elapsed`."
             )
         if n is not None and n > listed:
             last = failed.times[-1] if failed.total else as_number(elapsed, "elapsed")
@@ -180,7 +180,7 @@ class Sample:
     ) -> None:
         failed = recorded or (data.failures if data.ranks is None else data.exact)
         if failed.total > MAX_FAILURES:
-            raise InputError(
+            raise LimitError(
                 f"The data hold {failed.total:,} failures, and the limit is {MAX_FAILURES:,}; "
                 "check the counts, and that failures and suspensions are not swapped."
             )
@@ -243,9 +243,17 @@ class Sample:
         )
 
 
-def life_data(sample: Sample, *, poisson: bool = False) -> LifeData:
-    """The rows of `sample`, for the engine; with `poisson`, as a limit law sees them."""
-    return sample._data.as_poisson_process() if poisson else sample._data
+def missing_size(sample: Sample) -> MissingOptionError:
+    """The error for a sample that has no n."""
+    return MissingOptionError(
+        f"The data list {sample.r} failures but not how many units were put on test; "
+        "give `n`, even if all have failed."
+    )
+
+
+def life_data(sample: Sample) -> LifeData:
+    """The rows of `sample`, for the engine."""
+    return sample._data
 
 
 def sample_of(data: LifeData, unit: str = "", notes: tuple[str, ...] = ()) -> Sample:
@@ -308,11 +316,11 @@ def _run_on(data: LifeData, elapsed: float | None) -> LifeData:
     if elapsed is None:
         return data
     if data.in_service:
-        raise InputError("Units in service each have their own age; leave elapsed out.")
+        raise ConflictError("Units in service each have their own age; leave `elapsed` out.")
     elapsed = as_number(elapsed, "elapsed")
     if elapsed < (latest := data.lower.max()):
-        raise InputError(
-            f"elapsed is {elapsed:.15g}, but the data already reach {latest:.15g}; "
+        raise BadValueError(
+            f"`elapsed` is {elapsed:.15g}, but the data already reach {latest:.15g}; "
             "give the time since the start of the test."
         )
     lower = np.where(data.running, elapsed, data.lower)
@@ -340,14 +348,14 @@ def _checked_ranks(ranks: ArrayLike, failed: Tally, suspended: Tally) -> Ints | 
     """The ascending ranks, or None where they are simply 1, 2, ..., r."""
     observed = np.unique(as_whole_numbers(ranks, "the observed ranks", least=1))
     if len(observed) != failed.total or np.size(ranks) != failed.total:
-        raise InputError(
+        raise ConflictError(
             f"The observed ranks do not match the {failed.total} failures; "
             "give one distinct rank for each."
         )
     if observed.max(initial=0) == failed.total:
         return None
     if np.any(suspended.times < failed.times[-1]):
-        raise InputError(
+        raise ConflictError(
             "Ranks have no meaning once units are withdrawn early; "
             "give the observed ranks or the withdrawals, not both."
         )
@@ -357,15 +365,15 @@ def _checked_ranks(ranks: ArrayLike, failed: Tally, suspended: Tally) -> Ints | 
 
 def _checked_size(n: int | None, listed: int, all_listed: bool, progressive: bool) -> int | None:
     if listed > MAX_N:
-        raise InputError(f"The data hold {listed:,} units; the limit is {MAX_N:,}.")
+        raise LimitError(f"The data hold {listed:,} units; the limit is {MAX_N:,}.")
     if n is None:
         return listed if all_listed or progressive else None
     n = as_whole_number(n, "n", least=1)
     if all_listed and n != listed:
-        raise InputError(f"n is {n}, but the data account for {listed} units; leave n out.")
+        raise ConflictError(f"`n` is {n}, but the data account for {listed} units; leave `n` out.")
     if n < listed:
-        raise InputError(
-            f"n is {n}, but the data already account for {listed} units; "
+        raise ConflictError(
+            f"`n` is {n}, but the data already account for {listed} units; "
             "give the number of units put on test, failed ones included."
         )
     return n

@@ -19,6 +19,11 @@ def quoted(text: str, width: int = 40) -> str:
     return f"'{printable(text, width)}'"
 
 
+def named(name: str) -> str:
+    """An option's name as a sentence has it, in backticks; any other words as they are."""
+    return f"`{name}`" if name.isidentifier() and name.islower() else name
+
+
 def joined(items: Sequence[str]) -> str:
     """The first few items, as in 'a, b and c'."""
     shown = list(items[:_MOST_LISTED])

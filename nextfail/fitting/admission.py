@@ -1,7 +1,8 @@
 """Whether a model can be put to a sample at all."""
 
 from nextfail.data import LifeData, Sample
-from nextfail.errors import InputError
+from nextfail.data.sample import missing_size
+from nextfail.errors import UnsupportedError
 from nextfail.model.identifiability import check_identifiable
 from nextfail.model.support import check_support
 from nextfail.registry import ModelSpec
@@ -10,10 +11,7 @@ from nextfail.registry import ModelSpec
 def check_size(sample: Sample) -> None:
     """A sample without n would have to be taken as complete, which is the classic mistake."""
     if sample.n is None:
-        raise InputError(
-            f"The data list {sample.r} failures but not how many units were put on test; "
-            "give n (--n), even if all have failed."
-        )
+        raise missing_size(sample)
 
 
 def admitted(model: ModelSpec, sample: Sample, data: LifeData, coefficients: int) -> LifeData:
@@ -21,11 +19,11 @@ def admitted(model: ModelSpec, sample: Sample, data: LifeData, coefficients: int
     if not model.family.limit_law:
         check_size(sample)
     elif not data.scheme.order_statistics:
-        raise InputError(
+        raise UnsupportedError(
             f"The limit law {model.family.name} needs the exact failure times of units that all "
             "run together from new, with none withdrawn; choose an ordinary family, such as "
             "weibull."
         )
     check_support(model, data)
     check_identifiable(model, data, coefficients)
-    return data.as_poisson_process() if model.family.limit_law else data
+    return data.as_countless() if model.family.limit_law else data

@@ -6,7 +6,7 @@ import numpy as np
 
 from nextfail.arrays import Floats, Ints
 from nextfail.data import Sample, life_data
-from nextfail.errors import FitError, InputError
+from nextfail.errors import FitError, LimitError, UnsupportedError
 from nextfail.fitting.admission import admitted
 from nextfail.fitting.context import FitContext
 from nextfail.lookup.design import Design
@@ -95,7 +95,7 @@ class Analysis:
     @property
     def running(self) -> int | None:
         """The number of running units; None under a limit law, where they are countless."""
-        return None if self.data.poisson else self.sample.running.total
+        return self.data.process.at_risk(self.sample.running.total)
 
     @property
     def x(self) -> Floats:
@@ -107,7 +107,7 @@ class Analysis:
         if self._design is None or not np.array_equal(self._design.future, future):
             self.check_ranked(future)
             if self.model.free_shapes:
-                raise InputError(
+                raise UnsupportedError(
                     f"Linear methods and pivots need every shape known, and {self.spec} leaves "
                     f"{', '.join(self.model.free_shapes)} unknown; give it, or use the "
                     "default, or approx-blup (approx-blue for a fit) with the default interval."
@@ -120,12 +120,12 @@ class Analysis:
         """Linear methods need order statistics of all n units, and not too many."""
         self.spec.plain("A linear method or a pivot")
         if not self.scheme.order_statistics:
-            raise InputError(
+            raise UnsupportedError(
                 "Linear methods and pivots need the exact failure times of units that all run "
                 "together from new, at one stress, with none withdrawn; use the default."
             )
         if (size := self.sample.failed.total + len(future)) > MAX_RANKS:
-            raise InputError(
+            raise LimitError(
                 f"Linear methods and pivots would need a table of {size:,} ranks, and the limit "
                 f"is {MAX_RANKS:,}; use the default."
             )

@@ -8,7 +8,7 @@ from scipy import special
 
 from nextfail.arrays import Floats
 from nextfail.data import LifeData, Sample, life_data
-from nextfail.errors import FitError, InputError
+from nextfail.errors import FitError, InputError, UnsupportedError
 from nextfail.fitting.admission import check_size
 from nextfail.fitting.analysis import Analysis
 from nextfail.fitting.context import FitContext
@@ -252,7 +252,7 @@ def _candidates(
         for member, prior in priors.items():
             candidate = _Candidate(context.registry.model(member), prior, auto, auto * body)
             if candidate.spec.family.limit_law:
-                raise InputError(
+                raise UnsupportedError(
                     f"The likelihood of the limit law {candidate.spec} is not comparable with "
                     "others, so it cannot join an average; use it alone."
                 )

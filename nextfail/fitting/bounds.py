@@ -7,7 +7,7 @@ import numpy as np
 from nextfail.arrays import Floats, Ints
 from nextfail.classical import plug_in
 from nextfail.classical.pivots import prediction_bounds
-from nextfail.errors import InputError
+from nextfail.errors import UnsupportedError
 from nextfail.fitting.analysis import check_scale
 from nextfail.fitting.ensemble import Ensemble
 from nextfail.fitting.points import hazard_now
@@ -52,7 +52,7 @@ def pivot_bounds(models: Ensemble, failures: Floats, future: Ints, tails: Floats
     analysis = models.best
     design, transform = analysis.design(future), analysis.model.transform
     if not analysis.scheme.ends_at_failure:
-        raise InputError(
+        raise UnsupportedError(
             "The pivot interval cannot allow for a test that has run on past its last failure; "
             "use the exact interval."
         )
@@ -72,8 +72,8 @@ def beta_bounds(
     """Barakat et al.'s formula (8) and their marginal interval, at the estimates."""
     analysis = models.best
     sample, what = analysis.sample, f"The {interval} interval"
-    if not analysis.scheme.order_statistics or analysis.data.poisson or sample.n is None:
-        raise InputError(
+    if not analysis.scheme.order_statistics or analysis.data.n is None or sample.n is None:
+        raise UnsupportedError(
             f"{what} needs an ordinary family and n units that run together, with none withdrawn; "
             "use the default."
         )

@@ -8,12 +8,17 @@ import numpy as np
 from nextfail.arrays import Floats
 from nextfail.data import LifeData, RiskSet, Sample, life_data
 from nextfail.data.sample import sample_of, with_data
-from nextfail.errors import InputError
+from nextfail.errors import (
+    BadValueError,
+    ConflictError,
+    MissingOptionError,
+    UnsupportedError,
+)
 from nextfail.fitting.admission import check_size
 from nextfail.fitting.analysis import Analysis
 from nextfail.fitting.average import ModelAverage
 from nextfail.fitting.context import FitContext
-from nextfail.fitting.modes import models_of_mode, modes_kept
+from nextfail.fitting.modes import check_has_modes, models_of_mode, modes_kept
 from nextfail.model.stress import checked_stresses
 from nextfail.model.stress_design import StressDesign
 from nextfail.notes import Note, codes_of, prefixed
@@ -49,12 +54,8 @@ class Ensemble:
         """The models that `family` names; see `ModelAverage.of`."""
         sample, stresses, notes = in_cells(sample, context)
         data = life_data(sample)
+        check_has_modes(data, context)
         if data.modes is None or not data.r:
-            if context.without:
-                raise InputError(
-                    "without names a failure mode, and the data have none; "
-                    "say which column has them, with mode_column (--mode-column)."
-                )
             lone = ModelAverage.of(family, sample, context, stresses, from_new=from_new)
             return cls(lone.name, {"": lone}, sample, stresses, notes + lone.warnings)
         check_size(sample)
@@ -129,7 +130,7 @@ class Ensemble:
             return asked
         unknown = [key for member in self.members for key in member.model.free_shapes]
         if unknown and asked == "exact":
-            raise InputError(
+            raise UnsupportedError(
                 f"No exact interval exists for {self.name} with {', '.join(unknown)} unknown; "
                 "give its value, or use the calibrated interval."
             )
@@ -143,14 +144,14 @@ class Ensemble:
 
     def new_units(self, counts: Floats, waits: Floats, cell: int | None = None) -> RiskSet:
         """Lots of new units that start after `waits`, in `cell` or else at the use condition."""
-        if self.data.poisson:
-            raise InputError(
+        if self.data.n is None:
+            raise UnsupportedError(
                 f"The limit law {self.name} describes no single unit; "
                 "choose an ordinary family, such as weibull."
             )
         if self.stresses and cell is None and (cell := self.stresses.use) is None:
-            raise InputError(
-                "New units need the stresses at which they will run; give use (--use), "
+            raise MissingOptionError(
+                "New units need the stresses at which they will run; give `use`, "
                 f"such as {self.stresses.labels[0].replace(' ', '')}."
             )
         return RiskSet.of_new_units(self.data, counts, waits, cell or 0)
@@ -191,11 +192,11 @@ class Ensemble:
         """The papers' methods are for one population, with one failure mode."""
         if self.competing or self.stresses:
             kind = "failure modes" if self.competing else "stresses"
-            raise InputError(f"{what} cannot allow for {kind}; use the default.")
+            raise UnsupportedError(f"{what} cannot allow for {kind}; use the default.")
         self.best.spec.plain(what)
 
     def _running(self, data: LifeData) -> int:
-        return self.sample.running.total if data.poisson else int(data.counts[data.running].sum())
+        return self.sample.running.total if data.n is None else int(data.counts[data.running].sum())
 
 
 def in_cells(
@@ -212,15 +213,15 @@ def in_cells(
         Note(
             "unused-column",
             f"The stress {column} varies, and was left out, so its levels are pooled; "
-            f"name its relationship with stress (--stress {column}=...).",
+            f"name its relationship with `stress`.",
         )
         for column, values in data.stresses.items()
         if column not in named and (values != values[0]).any() and not told
     )
     if not stresses:
         if context.use:
-            raise InputError(
-                "use gives a condition, and no stress is named; give stress (--stress), "
+            raise MissingOptionError(
+                "`use` gives a condition, and no stress is named; give `stress`, "
                 "such as celsius=arrhenius."
             )
         return (
@@ -229,11 +230,11 @@ def in_cells(
             notes,
         )
     if not (context.use is None or hasattr(context.use, "items")):
-        raise InputError("use names no stresses; give a dict, such as {'celsius': 40}.")
+        raise BadValueError("`use` names no stresses; give a dict, such as {'celsius': 40}.")
     data = data.in_cells(named)
     if data.elapsed is not None and data.now < data.elapsed:
-        raise InputError(
-            f"One cell has survivors at {data.now:g}, and elapsed does not say whether they ran "
+        raise ConflictError(
+            f"One cell has survivors at {data.now:g}, and `elapsed` does not say whether they ran "
             "on too; leave it out, and list each cell's survivors at the age they have reached."
         )
     return with_data(sample, data), StressDesign.of(data, stresses, context.use or None), notes

@@ -6,14 +6,43 @@ from difflib import get_close_matches
 
 import numpy as np
 
-from nextfail.data import LifeData, Sample
-from nextfail.errors import FitError, InputError, NextfailError
+from nextfail.data import LifeData, Sample, life_data
+from nextfail.data.sample import with_data
+from nextfail.errors import (
+    BadValueError,
+    ConflictError,
+    FitError,
+    LimitError,
+    MissingOptionError,
+    NextfailError,
+)
 from nextfail.fitting.average import ModelAverage
 from nextfail.fitting.context import FitContext
 from nextfail.model.stress_design import StressDesign
 from nextfail.notes import Note
 
 _MOST_MODES = 50
+
+
+def check_has_modes(data: LifeData, context: FitContext) -> None:
+    """A mode can be cured only where the failures name theirs."""
+    if context.without and (data.modes is None or not data.r):
+        raise MissingOptionError(
+            "`without` names a failure mode, and the data have none; say which column has them, "
+            "with `mode_column`.",
+            option="mode_column",
+        )
+
+
+def without_cured(sample: Sample, context: FitContext) -> tuple[Sample, tuple[str, ...]]:
+    """The sample in which a failure of a cured mode is a removal; and what a reader must know."""
+    data = life_data(sample)
+    check_has_modes(data, context)
+    kept, notes = modes_kept(data, context)
+    assert data.modes is not None
+    others = data.of_mode(*kept)
+    modes = np.where(others.upper < np.inf, data.modes, "")
+    return with_data(sample, replace(others, modes=modes)), notes
 
 
 def modes_kept(data: LifeData, context: FitContext) -> tuple[list[str], tuple[str, ...]]:
@@ -23,7 +52,7 @@ def modes_kept(data: LifeData, context: FitContext) -> tuple[list[str], tuple[st
     distinct, which = np.unique(data.modes[failed], return_inverse=True)
     names = distinct[np.argsort(-np.bincount(which, data.counts[failed]), kind="stable")].tolist()
     if len(names) > _MOST_MODES:
-        raise InputError(
+        raise LimitError(
             f"The data name {len(names):,} failure modes, and the limit is {_MOST_MODES}; "
             "merge the rare ones."
         )
@@ -34,9 +63,15 @@ def modes_kept(data: LifeData, context: FitContext) -> tuple[list[str], tuple[st
     if unknown := [name for name in cured if name not in names]:
         close = get_close_matches(unknown[0], names, 1)
         remedy = f"did you mean {close[0]}?" if close else f"choose from {', '.join(names[:12])}."
-        raise InputError(f"There is no failure mode {unknown[0][:40]!r}; {remedy}")
+        raise BadValueError(
+            f"There is no failure mode {unknown[0][:40]!r}; {remedy}",
+            option="without",
+            choices=names,
+        )
     if not (kept := [name for name in names if name not in cured]):
-        raise InputError("without names every failure mode, so nothing is left to fail; keep one.")
+        raise ConflictError(
+            "`without` names every failure mode, so nothing is left to fail; keep one."
+        )
     notes = []
     if cured:
         notes.append(
@@ -79,4 +114,4 @@ def models_of_mode(
                     "wear-out, give the shape a prior, as in weibull:shape=0.5..4.",
                 )
                 return replace(fitted("exponential"), warnings=(note,))
-        raise type(error)(f"Failure mode {name}: {error}") from None
+        raise error.reworded(f"Failure mode {name}: {error}") from None

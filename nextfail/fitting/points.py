@@ -7,7 +7,7 @@ import numpy as np
 from nextfail.arrays import Floats, Ints, Mask
 from nextfail.classical.plug_in import conditional_mean, exponential_gain, uniform_gain
 from nextfail.data import Sample
-from nextfail.errors import InputError
+from nextfail.errors import UnsupportedError
 from nextfail.fitting.analysis import Analysis
 from nextfail.fitting.ensemble import Ensemble
 from nextfail.lookup.source import DENSE_RANKS
@@ -43,7 +43,7 @@ class BlupBlend:
         future = steps + sample.r
         shares = (1 - analysis.scheme.run_on) * np.clip(2 - future / DENSE_RANKS, 0, 1)
         nearest = np.minimum(future, DENSE_RANKS)
-        size = None if analysis.data.poisson else sample.n
+        size = analysis.data.n
         tails = tail_indices(analysis.model.standard())
         shares *= (nearest > sample.r) & has_moment(2, nearest, size, tails)
         return cls(analysis, shares, *np.unique(nearest[shares > 0], return_inverse=True))
@@ -82,7 +82,7 @@ def hazard_now(analysis: Analysis, what: str) -> tuple[float, int | None]:
     """The fitted cumulative hazard that the running units have survived, and their number."""
     sample, params = analysis.sample, analysis.mle.params
     if len(sample.running.times) > 1 or sample.in_service:
-        raise InputError(f"{what} needs the running units to be of one age; use the default.")
+        raise UnsupportedError(f"{what} needs the running units to be of one age; use the default.")
     standard = analysis.spec.distribution(params)
     hazard = -standard.logsf(np.array([(sample.now - params["loc"]) / params["scale"]]))
     return float(hazard[0]), analysis.running

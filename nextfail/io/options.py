@@ -10,7 +10,7 @@ from typing import Annotated, TypeAlias, TypedDict
 from nextfail.data.calendar import DAYS_IN
 from nextfail.data.wording import quoted
 from nextfail.errors import BadValueError, MissingOptionError
-from nextfail.options import Option
+from nextfail.options import Kind, Option
 
 # The headings under which the options are listed. Only the first applies to times without a file.
 TEST = "The test"
@@ -27,7 +27,7 @@ _Numbers: TypeAlias = str | int | Iterable[int] | None
 
 
 def _column(text: str, group: str = COLUMNS) -> Option:
-    return Option(text, "COLUMN", group)
+    return Option(text, "COLUMN", group, kind=Kind.LABEL)
 
 
 class ReadOptions(TypedDict, total=False):
@@ -61,7 +61,10 @@ class ReadOptions(TypedDict, total=False):
         ),
     ]
     observed_ranks: Annotated[
-        _Numbers, Option("Ranks of the failures, such as 3-7, if some are lost.", "RANKS", TEST)
+        _Numbers,
+        Option(
+            "Ranks of the failures, such as 3-7, if some are lost.", "RANKS", TEST, kind=Kind.RANKS
+        ),
     ]
 
     time_column: Annotated[_Name, _column("The times.")]
@@ -70,9 +73,23 @@ class ReadOptions(TypedDict, total=False):
     ]
     failed: Annotated[
         _Name,
-        Option("The status that marks a failure; several go between commas.", "VALUE", COLUMNS),
+        Option(
+            "The status that marks a failure; several go between commas.",
+            "VALUE",
+            COLUMNS,
+            kind=Kind.LABEL,
+        ),
     ]
     count_column: Annotated[_Name, _column("How many units a row stands for, or 'none'.")]
+    counts: Annotated[
+        str | None,
+        Option(
+            "Whether counts are those of 'each' row or period, or 'cumulative' running totals.",
+            "HOW",
+            COLUMNS,
+            ("each", "cumulative"),
+        ),
+    ]
     mode_column: Annotated[_Name, _column("The name of each failure's mode.")]
     lower_column: Annotated[_Name, _column("The time after which each failure came.")]
     upper_column: Annotated[_Name, _column("The time by which it came; blank if not failed.")]
@@ -81,14 +98,27 @@ class ReadOptions(TypedDict, total=False):
     suspension_column: Annotated[
         _Name, _column("The times, or removal dates, of units not failed.")
     ]
+    suspension_count_column: Annotated[
+        _Name, _column("How many units each of those stands for, or 'none'.")
+    ]
     stress_columns: Annotated[
         str | Iterable[str | int] | None,
-        Option("The test conditions; or a mapping with those keys.", "COLUMNS", COLUMNS),
+        Option(
+            "The test conditions; or a mapping with those keys.",
+            "COLUMNS",
+            COLUMNS,
+            kind=Kind.NAMES,
+        ),
     ]
 
     as_of: Annotated[
         str | datetime.date | None,
-        Option("The date on which the records end; what came later is left out.", "DATE", DATES),
+        Option(
+            "The date on which the records end; what came later is left out.",
+            "DATE",
+            DATES,
+            kind=Kind.DATE,
+        ),
     ]
     start_column: Annotated[_Name, _column("The date on which each unit started.", DATES)]
     end_column: Annotated[
@@ -117,9 +147,24 @@ class ReadOptions(TypedDict, total=False):
         ),
     ]
     size_column: Annotated[_Name, _column("How many units were shipped, or at risk.", DATES)]
+    first_period: Annotated[
+        str | None,
+        Option(
+            "In a Nevada chart, a lot's first period: the 'same' as its shipment, or the 'next'.",
+            "WHICH",
+            DATES,
+            ("same", "next"),
+        ),
+    ]
 
     sheet: Annotated[
-        _Name, Option("The sheet of a workbook, by name or by number from 1.", "SHEET", FORMAT)
+        _Name,
+        Option(
+            "The sheet of a workbook, by name or by number from 1.",
+            "SHEET",
+            FORMAT,
+            kind=Kind.LABEL,
+        ),
     ]
     encoding: Annotated[
         str | None, Option("The encoding of a text file, such as cp1251.", "NAME", FORMAT)
@@ -133,7 +178,10 @@ class ReadOptions(TypedDict, total=False):
         int | None, Option("The line that names the columns; 0 if there is none.", "LINE", FORMAT)
     ]
     skip_lines: Annotated[
-        _Numbers, Option("Lines of the file to leave out, such as 2,40-42.", "LINES", FORMAT)
+        _Numbers,
+        Option(
+            "Lines of the file to leave out, such as 2,40-42.", "LINES", FORMAT, kind=Kind.RANKS
+        ),
     ]
 
 
@@ -141,6 +189,8 @@ class ReadOptions(TypedDict, total=False):
 DECLARED: dict[str, Option] = {
     name: hint.__metadata__[0] for name, hint in ReadOptions.__annotations__.items()
 }
+# Each has an option, such as `time_column`.
+ROLES = tuple(name.removesuffix("_column") for name in DECLARED if name.endswith("_column"))
 
 
 def check_options(options: ReadOptions) -> None:
@@ -168,8 +218,3 @@ def stress_names(options: ReadOptions) -> list[str | int]:
     if wanted is None:
         return []
     return [wanted] if isinstance(wanted, str | int) else list(wanted)
-
-
-def flag_of(name: str) -> str:
-    """The command's option for a keyword."""
-    return "--" + name.replace("_", "-")

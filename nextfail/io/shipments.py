@@ -7,16 +7,16 @@ import numpy as np
 from nextfail.arrays import Floats, Ints
 from nextfail.data.calendar import DAYS_IN, Calendar
 from nextfail.data.limits import MAX_ROWS
-from nextfail.errors import InputError
-from nextfail.io import kinds
-from nextfail.io.dates import end_of_month, month_of
-from nextfail.io.notation import read_counts
-from nextfail.io.opening import open_table
+from nextfail.errors import AmbiguityError, ConflictError
+from nextfail.io.detect import kinds
+from nextfail.io.detect.draft import Draft
 from nextfail.io.options import ReadOptions
-from nextfail.io.periods import Periods, is_period, read_periods, unwrapped
-from nextfail.io.pool import Pool
-from nextfail.io.source import Source
-from nextfail.io.table import Column, Table, references
+from nextfail.io.table.columns import Column, Table, references
+from nextfail.io.table.dates import end_of_month, month_of
+from nextfail.io.table.notation import read_counts
+from nextfail.io.table.opening import open_table
+from nextfail.io.table.periods import Periods, is_period, read_periods, unwrapped
+from nextfail.io.table.source import Source
 from nextfail.notes import surviving
 
 
@@ -41,7 +41,9 @@ def read_shipments(
     """
     with surviving([]) as notes:
         table = open_table(source, options, notes)
-        labels, sizes = _columns(Pool(table, options, []))
+        draft = Draft(table, options)
+        draft.apply_options(None)
+        labels, sizes = _columns(draft)
         counts = read_counts(table, sizes, np.ones(len(table.lines), dtype=bool))
         if labels is None:
             return None, counts
@@ -53,28 +55,30 @@ def read_shipments(
         if periods.kind == "numbers":
             return None, _by_period(table, labels, periods.values, counts)
         times = _times(periods, calendar)
-        remedy = "list it among the units in service, or leave it out with --skip-lines"
+        remedy = "list it among the units in service, or leave it out with `skip_lines`"
         table.refuse(times < 0, labels, "which is before the records end", remedy)
         return times, counts
 
 
-def _columns(pool: Pool) -> tuple[Column | None, Column]:
-    numeric = pool.where(lambda c: c.is_numeric)
+def _columns(draft: Draft) -> tuple[Column | None, Column]:
+    numeric = draft.where(lambda c: c.is_numeric)
     named = [c for c in numeric if kinds.names_size(c) or c.words & kinds.COUNTING - {"no"}]
-    if len(pool.free) <= 2 and not named:
-        named = numeric[-1:] or pool.free[-1:]
-    if not pool.has("count") and len(named) != 1:
-        raise InputError(
-            f"The shipments have the columns {references(pool.free)}; "
+    if len(draft.unused) <= 2 and not named:
+        named = numeric[-1:] or draft.unused[-1:]
+    if not draft.has("count") and len(named) != 1:
+        raise AmbiguityError(
+            f"The shipments have the columns {references(draft.unused)}; "
             "keep one of counts, and at most one of dates."
         )
-    pool.settle("count", named)
-    labels = pool.where(lambda c: c.head and is_period(c.head[0]))
+    draft.settle("count", named, "its header names a count")
+    labels = draft.where(lambda c: c.head and is_period(c.head[0]))
     if len(labels) > 1:
-        raise InputError(f"The columns {references(labels)} may all date the shipments; keep one.")
-    if pool.free and not labels and any(column.head for column in pool.free):
-        labels = [next(column for column in pool.free if column.head)]
-    return next(iter(labels), None), pool.require("count", "the units to be shipped")
+        raise AmbiguityError(
+            f"The columns {references(labels)} may all date the shipments; keep one."
+        )
+    if draft.unused and not labels and any(column.head for column in draft.unused):
+        labels = [next(column for column in draft.unused if column.head)]
+    return next(iter(labels), None), draft.require("count", "the units to be shipped")
 
 
 def _by_period(table: Table, column: Column, numbers: Ints, counts: Ints) -> Ints:
@@ -91,7 +95,7 @@ def _times(periods: Periods, calendar: Calendar | None) -> Floats:
         months = unwrapped(periods.values)  # With no year on either side, the first is the next.
         return np.asarray((months - months.min()) * DAYS_IN["months"] / DAYS_IN[calendar.unit])
     if calendar is None or calendar.as_of is None:
-        raise InputError(
+        raise ConflictError(
             "The shipments are dated, and the units in service are not; "
             "give only the counts, one for each period."
         )

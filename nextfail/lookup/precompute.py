@@ -29,7 +29,7 @@ from nextfail.lookup.workers import IN_FLIGHT, run_tasks
 from nextfail.model.life_model import LifeModel
 from nextfail.notes import Note
 from nextfail.orderstats import MAX_N, MAX_RANKS
-from nextfail.progress import Progress, counter, watched
+from nextfail.progress import counter
 from nextfail.registry import Family, ModelSpec, Registry
 from nextfail.store.entry import table_name
 from nextfail.store.pivot_row import PivotDesign, PivotRow
@@ -92,7 +92,6 @@ def precompute(
     ranks: int | str | Iterable[int] | None = None,
     seed: int = 0,
     executor: Executor | None = None,
-    progress: Progress | None = None,
 ) -> Precomputed:
     """Store each table of the grid that the source's own store lacks.
 
@@ -103,8 +102,7 @@ def precompute(
     models = models_on_grid(registry, family, shapes or {})
     sizes = [] if n is None else as_ranks(n, name="n", most=MAX_TABLES).tolist()
     grid = _moment_tasks(models, sizes, upto) + _pivot_tasks(models, sizes, r, ranks, seed)
-    with watched(progress):
-        return _fill(source.open_store(), list(dict.fromkeys(grid)), executor)
+    return _fill(source.open_store(), list(dict.fromkeys(grid)), executor)
 
 
 def _fill(store: Store, tasks: list[_Task], executor: Executor | None) -> Precomputed:

@@ -4,6 +4,7 @@ import pickle
 from collections.abc import Callable, Iterable, Sequence
 from concurrent import futures
 from itertools import islice
+from queue import Empty, SimpleQueue
 from typing import TypeVar
 
 from nextfail.errors import NextfailError, UnsupportedError
@@ -47,17 +48,15 @@ def run_tasks(
         _check_sendable(executor, function, tasks[0])
     waiting = iter(enumerate(tasks))
     running: dict[futures.Future[Outcome], int] = {}
+    # Not `futures.wait`: Ctrl-C within it leaves the futures locked, and their pool then hangs.
+    ended: SimpleQueue[futures.Future[Outcome]] = SimpleQueue()
     done = 0
     try:
         while done < len(tasks):
             for index, task in islice(waiting, in_flight - len(running) if executor else 1):
-                running[_submit(executor, function, task)] = index
-            while not (
-                finished := futures.wait(
-                    running, _SECONDS_BETWEEN_LOOKS, futures.FIRST_COMPLETED
-                ).done
-            ):
-                tick()
+                running[future := _submit(executor, function, task)] = index
+                future.add_done_callback(ended.put)
+            finished = _next_ended(ended)
             keep(_outcomes(running, finished))
             for future in finished:
                 future.result()  # raises what its task raised
@@ -87,6 +86,18 @@ def _outcomes(
 ) -> dict[int, Outcome]:
     ended = (future for future in among if future.done() and not future.cancelled())
     return {indices[future]: future.result() for future in ended if future.exception() is None}
+
+
+def _next_ended(ended: SimpleQueue[Task]) -> list[Task]:
+    """All that have ended, once one has."""
+    while True:
+        try:
+            return [
+                ended.get(timeout=_SECONDS_BETWEEN_LOOKS),
+                *(ended.get() for _ in range(ended.qsize())),
+            ]
+        except Empty:
+            tick()
 
 
 def _submit(

@@ -58,7 +58,7 @@ class ClockFactor:
         gain = -log_survival(self._stop, self._conditions)
         if self._data.truncated:
             gain += log_survival(self._entry, self._conditions)
-        expected = (gain if self._data.poisson else -np.expm1(-gain)) @ self._units
+        expected = self._data.process.mean(gain) @ self._units
         steepness = self._locations * np.sqrt(f) * self._log_steepness(parameters)
         return np.asarray(steepness + f / 2 * np.log(expected))
 
@@ -106,7 +106,7 @@ def _due_to_stop(cell: LifeData) -> Floats:
     """Three rows for a few groups of units: their entry, the age at which the clock would have
     stopped them, and their number. A failed unit is taken as due at the greatest age.
     """
-    if cell.poisson:
+    if cell.n is None:
         return np.array([[-np.inf], [cell.now], [1.0]])
     greatest = max(cell.lower.max(), cell.failures.times.max(initial=-np.inf))
     stop = np.where(cell.upper < np.inf, greatest, cell.lower)

@@ -3,7 +3,7 @@
 import numpy as np
 
 from nextfail.data import LifeData
-from nextfail.errors import FitError, InputError
+from nextfail.errors import DataError, FitError
 from nextfail.registry import ModelSpec
 from nextfail.registry.declaration import FRACTION
 
@@ -18,11 +18,11 @@ def check_identifiable(spec: ModelSpec, data: LifeData, coefficients: int = 0) -
     cells = data.cells()
     if not data.r:
         if unknown not in ([], ["scale"], ["loc"]):
-            raise InputError(
+            raise DataError(
                 f"There is no failure to learn {_listed(unknown)} of {spec} from; {_remedy(spec)}."
             )
         if not len(data.suspended.times) or (data.lower <= np.maximum(data.entry, 0)).all():
-            raise InputError("No unit has failed or run for any time; give the time survived.")
+            raise DataError("No unit has failed or run for any time; give the time survived.")
         return
     if unknown and (data.lower <= data.entry).all():
         raise FitError(

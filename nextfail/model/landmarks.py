@@ -71,7 +71,7 @@ class Landmarks:
         """
         # A distant survivor tells against a location about half as much as a distant failure.
         median_rank = (data.r + data.counts[data.running].sum() / 2) / 2
-        if data.poisson or data.cell is not None or median_rank > data.r - 1:
+        if data.n is None or data.cell is not None or median_rank > data.r - 1:
             return self
         middle, far, further = model.standard().ilogsf(-np.array([np.log(2), 5, 10]))
         if further - middle < _HEAVY * (far - middle):

@@ -7,13 +7,13 @@ With f the density and S the survival function, the log likelihood is
                 ln S(lower)               for a unit that has not failed;
                 less ln S(entry)          for one that was watched from mid-life ]
 
-(Meeker and Escobar 1998, chapters 2 and 11). Under a limit law the failures are a Poisson process
-with mean function H = -ln S: each brings the hazard rate f/S or the gain H(upper) - H(lower), and
-ln S(now) counts once. A failure rate that drifts adds the term of `model.drift`.
+(Meeker and Escobar 1998, chapters 2 and 11). The terms of failures are those of `data.process`.
+A failure rate that drifts adds the term of `model.drift`.
 """
 
 from collections.abc import Mapping
 from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +26,7 @@ from nextfail.model.drift import CalendarHistory
 from nextfail.model.life_model import LifeModel
 from nextfail.model.parameters import Parameters
 from nextfail.numerics.weighted import WeightedValues
+from nextfail.progress import tick
 
 # How to condense: a density that is smooth and light-tailed on the whole line needs far fewer
 # points than one with an end or a heavy tail.
@@ -96,19 +97,19 @@ class Likelihood:
         return np.concatenate([self._log(parameters.take(block)) for block in blocks])
 
     def _log(self, parameters: Parameters) -> Floats:
-        poisson, total = self.data.poisson, np.zeros(parameters.loc_scale.slope.shape)
+        tick()
+        process, total = self.data.process, np.zeros(parameters.loc_scale.slope.shape)
         x, weights, conditions = self._exact
         if len(weights):
             terms = parameters.log_density(x, conditions)
-            total += (terms - parameters.log_survival(x) if poisson else terms) @ weights
+            total += process.log_exact(terms, partial(parameters.log_survival, x)) @ weights
         x, weights, conditions = self._survival
         if len(weights):
             total += parameters.log_survival(x, conditions) @ weights
         x, weights, conditions = self._bounded
         if len(weights):
             start, end = (parameters.log_survival(bound, conditions) for bound in x)
-            mass = np.log(start - end) if poisson else start + np.log(-np.expm1(end - start))
-            total += mass @ weights
+            total += process.log_between(start, end) @ weights
         if self.model.drifting:
             total += self.history.integrate(parameters, self.exposure(parameters))[0]
         return np.where(np.isnan(total), -np.inf, total)

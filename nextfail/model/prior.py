@@ -130,7 +130,9 @@ class Prior:
         start = model.standard(dict(self._middle_shapes())).support()[0]
         unknown = [key for key in model.spec.free if key not in self.given]
         hazard_scales = start == (-np.inf if model.loc_free else 0)
-        return len(unknown) == 1 and hazard_scales and data.scheme.exact_times and not data.poisson
+        return (
+            len(unknown) == 1 and hazard_scales and data.scheme.exact_times and data.n is not None
+        )
 
     def for_bound(self, bound: StandardBound) -> "Prior":
         """The prior under which a posterior bound on life is the standards' bound."""

@@ -11,7 +11,13 @@ from numpy.typing import NDArray
 from nextfail.arrays import Floats
 from nextfail.data import LifeData
 from nextfail.data.columns import as_number
-from nextfail.errors import InputError, PluginError
+from nextfail.errors import (
+    BadValueError,
+    CellError,
+    ConflictError,
+    MissingOptionError,
+    PluginError,
+)
 from nextfail.registry import Registry, Relationship
 from nextfail.registry.spec import parse_range
 
@@ -40,7 +46,9 @@ class Stress:
         relationship = registry.relationship(name)()
         given, prior, what = None, None, f"the coefficient of {column}"
         if known.strip() and relationship.categorical:
-            raise InputError(f"{name} has a coefficient for each group; give none after the colon.")
+            raise BadValueError(
+                f"{name} has a coefficient for each group; give none after the colon."
+            )
         if ".." in known:
             prior = parse_range(known.strip(), what, -np.inf, np.inf)
         elif known.strip():
@@ -56,7 +64,7 @@ class Stress:
             }
             return dict(list(named.items())[1:]), np.zeros(len(values))
         if values.dtype.kind != "f":
-            raise InputError(
+            raise ConflictError(
                 f"{self.column} holds names, such as {str(values[0])!r}, and "
                 f"{self.relationship.name} needs numbers; use {self.column}=factor for groups."
             )
@@ -64,7 +72,7 @@ class Stress:
         if self.temperature_unit:
             _, zero, size = TEMPERATURE_UNITS[self.temperature_unit]
             if ((stress := (values + zero) * size) <= 0).any():
-                raise InputError(
+                raise CellError(
                     f"{self.column} is {values.min():g} {self.temperature_unit}, which is not "
                     "above absolute zero; correct the value, or its unit."
                 )
@@ -76,7 +84,7 @@ class Stress:
                 f"The relationship {self.relationship.name} raised {error!r}; repair its plugin."
             ) from error
         if (faulty := ~np.isfinite(x + offset)).any():
-            raise InputError(
+            raise BadValueError(
                 f"{self.relationship.name} is not defined where {self.column} is "
                 f"{values[faulty][0]:g}; correct the value, or choose another relationship."
             )
@@ -88,12 +96,14 @@ def checked_stresses(
 ) -> tuple[Stress, ...]:
     """The stresses that a mapping from columns to relationships names."""
     if not hasattr(stress, "items"):
-        raise InputError("stress names no columns; give a dict, such as {'celsius': 'arrhenius'}.")
+        raise BadValueError(
+            "`stress` names no columns; give a dict, such as {'celsius': 'arrhenius'}."
+        )
     for column in stress:
         if column not in data.stresses:
             close = get_close_matches(str(column), data.stresses, 1)
-            remedy = "read it with stress_columns, or give it to Sample.from_intervals."
-            raise InputError(
+            remedy = "read it with `stress_columns`, or give it to Sample.from_intervals."
+            raise BadValueError(
                 f"The sample has no stress {str(column)[:40]!r}; "
                 + (f"did you mean {close[0]}?" if close else remedy)
             )
@@ -108,19 +118,19 @@ def _temperature_unit(column: str, given: str | None) -> str:
     named = [unit for unit, (names, *_) in TEMPERATURE_UNITS.items() if words & names]
     if given is None:
         if len(named) != 1:
-            raise InputError(
+            raise MissingOptionError(
                 f"The header {column} does not say which unit the temperature has; give "
-                "temperature_unit (--temperature-unit): celsius, kelvin or fahrenheit."
+                "`temperature_unit`: celsius, kelvin or fahrenheit."
             )
         return named[0]
     units = [unit for unit, (names, *_) in TEMPERATURE_UNITS.items() if str(given).lower() in names]
     if not units:
-        raise InputError(
+        raise BadValueError(
             f"There is no temperature unit {str(given)[:40]!r}; say celsius, kelvin or fahrenheit."
         )
     if named and units[0] not in named:
-        raise InputError(
-            f"The header {column} says {named[0]}, and temperature_unit says {units[0]}; "
+        raise ConflictError(
+            f"The header {column} says {named[0]}, and `temperature_unit` says {units[0]}; "
             "leave the option out, or rename the column."
         )
     return units[0]
@@ -131,7 +141,7 @@ def typed_number(value: Any, name: str) -> float:
     try:
         return as_number(float(value) if isinstance(value, str) else value, name)
     except ValueError:
-        raise InputError(f"Cannot read {str(value)[:40]!r} as {name}; give a number.") from None
+        raise BadValueError(f"Cannot read {str(value)[:40]!r} as {name}; give a number.") from None
 
 
 def level_text(value: Any) -> str:

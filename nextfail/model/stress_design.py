@@ -9,7 +9,14 @@ from numpy.typing import NDArray
 
 from nextfail.arrays import Floats, Mask
 from nextfail.data import LifeData
-from nextfail.errors import FitError, InputError
+from nextfail.errors import (
+    BadValueError,
+    ConflictError,
+    FitError,
+    LimitError,
+    MissingOptionError,
+    UnsupportedError,
+)
 from nextfail.model.regression import INTERCEPT, Regression
 from nextfail.model.stress import (
     Stress,
@@ -47,16 +54,16 @@ class StressDesign:
         assert data.cell is not None
         first_rows = np.unique(data.cell, return_index=True)[1]
         if len(first_rows) > _MOST_CELLS:
-            raise InputError(
+            raise LimitError(
                 f"The stresses take {len(first_rows):,} combinations, and the limit is "
                 f"{_MOST_CELLS:,}; round them to fewer levels."
             )
         values = {stress.column: data.stresses[stress.column][first_rows] for stress in stresses}
         if use is not None:
             if extra := [name for name in use if name not in values]:
-                raise InputError(
-                    f"use gives {extra[0]}, which is not among the stresses ({', '.join(values)}); "
-                    "leave it out, or name its relationship."
+                raise ConflictError(
+                    f"`use` gives {extra[0]}, which is not among the stresses "
+                    f"({', '.join(values)}); leave it out, or name its relationship."
                 )
             for stress in stresses:
                 tested = values[stress.column]
@@ -111,16 +118,16 @@ class StressDesign:
 
     def _check_model(self, spec: ModelSpec, terms: Mapping[str, Floats]) -> None:
         if spec.family.limit_law or "scale" not in spec.free or "scale" in spec.priors:
-            raise InputError(
+            raise UnsupportedError(
                 f"Stresses set the scale of each cell, which {spec} cannot leave to them; choose "
                 "an ordinary family, and give its scale neither a value nor a prior."
             )
         if clash := [name for name in terms if name in (*spec.parameters, INTERCEPT)]:
-            raise InputError(
+            raise ConflictError(
                 f"The stress {clash[0]} has the name of a parameter; rename its column."
             )
         if not 0 < len(terms) <= _MOST_COEFFICIENTS:
-            raise InputError(
+            raise LimitError(
                 f"The stresses have {len(terms)} coefficients, and from 1 to {_MOST_COEFFICIENTS} "
                 "can be fitted; give a factor at least two groups, and not too many."
             )
@@ -187,16 +194,16 @@ def _owns(stress: Stress, name: str) -> bool:
 
 def _use_value(stress: Stress, tested: NDArray[Any], use: Mapping[str, Any]) -> Any:
     if (value := use.get(stress.column)) is None:
-        raise InputError(
-            f"use gives no value for the stress {stress.column}; give one for every stress, as in "
-            f"{stress.column}={level_text(tested[0])}."
+        raise MissingOptionError(
+            f"`use` gives no value for the stress {stress.column}; give one for every stress, as "
+            f"in {stress.column}={level_text(tested[0])}."
         )
     value = (
         typed_number(value, f"{stress.column} in use") if tested.dtype.kind == "f" else str(value)
     )
     if stress.relationship.categorical and value not in tested:
         groups = ", ".join(map(level_text, np.unique(tested)[:10]))
-        raise InputError(
+        raise BadValueError(
             f"No tested unit has {stress.column}={level_text(value)}; choose from {groups}."
         )
     return value

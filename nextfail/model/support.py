@@ -3,7 +3,7 @@
 import numpy as np
 
 from nextfail.data import LifeData
-from nextfail.errors import InputError
+from nextfail.errors import DataError
 from nextfail.model.links import Link
 from nextfail.registry import Family, ModelSpec
 
@@ -41,7 +41,7 @@ def check_support(spec: ModelSpec, data: LifeData) -> None:
             span = f"above {start:.15g}" if high == np.inf else f"below {end:.15g}"
             if np.isfinite([low, high]).all():
                 span = f"between {start:.15g} and {end:.15g}"
-            raise InputError(
+            raise DataError(
                 f"The time {time:.15g} is outside the support of {spec}, whose times lie {span}; "
                 "correct the data, or choose a family that allows it."
             )

@@ -16,7 +16,7 @@ def nelson_aalen(data: LifeData, ranks: Ints) -> tuple[Floats, Floats]:
     the time of a failure was at risk of it. A failure known by its bounds stands at the upper one.
     """
     stops, (times, counts) = data.suspended, data.failures
-    if data.poisson or not (data.truncated or stops.times.min(initial=np.inf) < times[-1]):
+    if data.n is None or not (data.truncated or stops.times.min(initial=np.inf) < times[-1]):
         return spacing_mean(ranks, data.n), spacing_variance(ranks, data.n)
     before = np.cumsum(counts) - counts
     gone = np.append(0, np.cumsum(stops.counts))[np.searchsorted(stops.times, times)]

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from nextfail.arrays import Floats, Ints
+from nextfail.progress import tick
 
 _PROBES = np.linspace(0, 1, 25)
 _WIDEST = 3000.0
@@ -32,6 +33,7 @@ def solve_increasing(
     last_x, last_f, last_secant, older_f = np.full((4, len(x)), np.nan)
     reach = np.clip(2 / slope, 1e-9, 8)
     for iteration in range(300):
+        tick()
         value = f(index, x)
         below, above = np.where(value < 0, x, below), np.where(value < 0, above, x)
         secant = (value - last_f) / (x - last_x) if iteration else slope

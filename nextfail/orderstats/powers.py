@@ -37,7 +37,7 @@ def checked_powers(
         raise BadValueError("n, ranks and orders count things; give whole numbers, none negative.")
     if not 1 <= min(ranks) <= max(ranks) <= size:
         raise BadValueError(
-            f"A rank is outside a sample of {size}; give ranks from 1 to n.", option="ranks"
+            f"A rank is outside a sample of {size}; give `ranks` from 1 to n.", option="ranks"
         )
     if size > MAX_N:
         raise LimitError(f"`n` is {size}; give a whole number from 1 to {MAX_N:,}.")

@@ -10,6 +10,7 @@ from typing import Any
 
 import numpy as np
 
+from nextfail.notes import as_note
 from nextfail.output.numbers import number_format
 
 
@@ -103,3 +104,17 @@ def _cell(value: Any, write: Callable[[float], str]) -> str:
     if isinstance(value, bool):
         return "yes" if value else "no"
     return write(value) if isinstance(value, float) else str(value)
+
+
+def reworded(page: Page, reword: Callable[[str], str]) -> Page:
+    """The page with every sentence passed through `reword`, as when options are respelled."""
+    blocks = [
+        Facts([(label, reword(text)) for label, text in block.items])
+        if isinstance(block, Facts)
+        else reword(block)
+        if type(block) is str
+        else block
+        for block in page.blocks
+    ]
+    warnings = [as_note(each).reworded(reword(each)) for each in page.warnings]
+    return Page(blocks, warnings, page.csv)

@@ -8,7 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
-from nextfail.errors import FileError
+from nextfail.errors import FileError, LimitError
 from nextfail.output import axes
 
 if TYPE_CHECKING:
@@ -42,6 +42,11 @@ def picture_format(path: Path) -> str:
 
 def render(panels: Mapping[str, Drawable], file_format: str) -> bytes:
     """One picture file, with a panel for each result; a name replaces its panel's title."""
+    if len(panels) > MOST_PANELS:
+        raise LimitError(
+            f"{len(panels)} groups are too many for one picture, which holds {MOST_PANELS}; "
+            "leave the picture out, or make a report."
+        )
     axes.require_matplotlib()
     from matplotlib.figure import Figure
 

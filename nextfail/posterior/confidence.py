@@ -12,6 +12,7 @@ from nextfail.model.regression import INTERCEPT
 from nextfail.numerics.sides import smallest_tail
 from nextfail.posterior.marginal import mixture_quantiles
 from nextfail.posterior.posterior import Posterior
+from nextfail.progress import tick
 
 Function = Callable[[Parameters], Floats]
 
@@ -20,6 +21,7 @@ def posterior_bounds(
     posteriors: Sequence[Posterior], weights: Floats, function: Function, tails: Floats
 ) -> Floats:
     """The lower bound, the median and the upper bound; an open side is infinite."""
+    tick()
     p = np.array([tails[0], 0.5, tails[1]])
     found, closed = np.array([-np.inf, np.nan, np.inf]), (p > 0) & (p < 1)
     marginals = [posterior.marginal(function, smallest_tail(p)) for posterior in posteriors]

@@ -8,6 +8,7 @@ from nextfail.arrays import Floats, Ints
 from nextfail.data import RiskSet
 from nextfail.model.parameters import Parameters
 from nextfail.numerics.weighted import mid_distribution
+from nextfail.progress import tick
 
 
 class Draws(NamedTuple):
@@ -28,6 +29,7 @@ class Draws(NamedTuple):
 
     def gains(self, units: RiskSet, delays: Floats) -> Floats:
         """H(age after the delay) - H(age now), shaped (draws, delays, groups)."""
+        tick()
         model = self.parameters.model
         ages = np.vstack([np.where(units.new, -np.inf, units.ages), units.ages_after(delays)])
         conditions = None

@@ -34,10 +34,8 @@ class PointEstimate:
         cls, standard: Family, params: Mapping[str, float], sample: Sample
     ) -> "PointEstimate":
         """The model in which `params` are known."""
-        data, spec = (
-            life_data(sample, poisson=standard.limit_law),
-            ModelSpec(type(standard), params),
-        )
+        data, spec = life_data(sample), ModelSpec(type(standard), params)
+        data = data.as_countless() if standard.limit_law else data
         with np.errstate(all="ignore"):
             return cls(ParameterSpace(LifeModel.of(spec, *data.span), data), params, 0)
 

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from nextfail.arrays import Floats
-from nextfail.errors import InputError
+from nextfail.errors import LimitError
 from nextfail.model.clock_prior import StandardBound
 from nextfail.model.likelihood import log_likelihood
 from nextfail.model.parameters import Parameters
@@ -115,7 +115,7 @@ class Posterior:
             return self._draws.setdefault(key, nested_quadrature(self.space, key[0])[0])
         # Equal weights reach no further into a tail than one draw; those of a wider proposal do.
         if size < (finest := max(float(usual.weights.min()), _FINEST_SAMPLED)) * 0.999:
-            raise InputError(
+            raise LimitError(
                 f"The sampled posterior of {self.space.model.spec} cannot resolve a tail "
                 f"probability below {finest:.1g}; lower the level, or fix a parameter."
             )

@@ -14,6 +14,7 @@ from nextfail.arrays import Floats, Ints
 from nextfail.data import RiskSet
 from nextfail.data.risk_set import FEW_GROUPS
 from nextfail.numerics.spacing import spacing_cdf
+from nextfail.progress import tick
 
 Tail = Callable[[Ints, Ints], Floats]
 """The chance that at least `steps` fail within the delay numbered `which`, given those two."""
@@ -35,7 +36,7 @@ def is_exact(units: RiskSet, draws: int) -> bool:
 
 def count_tail(units: RiskSet, gains: Floats, weights: Floats) -> Tail:
     """The tail for `gains` shaped (draws, delays, groups). What no `steps` alters is done here."""
-    if len(units.ages) == 1 and (units.poisson or len(weights) == 1):
+    if len(units.ages) == 1 and (units.binomial_size is None or len(weights) == 1):
         m = units.binomial_size
         return lambda which, steps: weights @ spacing_cdf(gains[:, which, 0], steps, m)
     if len(units.ages) > 1 and is_exact(units, len(weights)):
@@ -138,6 +139,7 @@ class _Binomials(NamedTuple):
 
     def tail(self, which: Ints, steps: Ints) -> Floats:
         """See `Tail`."""
+        tick()
         odds, k = self.odds[which], steps[:, None]
         mean = self.size * special.expit(odds)
         variance = mean * special.expit(-odds) * self.narrowing[which]

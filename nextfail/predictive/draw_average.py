@@ -10,7 +10,7 @@ from scipy import special
 
 from nextfail.arrays import Floats, Ints
 from nextfail.data import RiskSet
-from nextfail.errors import InputError
+from nextfail.errors import LimitError
 from nextfail.numerics.spacing import spacing_mean
 from nextfail.numerics.weighted import resample
 from nextfail.predictive.count_tail import Tail, count_tail, is_exact
@@ -109,9 +109,13 @@ class DrawAverage:
         units, scouts = self.units, self._scouts()
         log_delays = np.log(np.abs(units.ages).max() or 1.0) + _LADDER
         gains = window_gains(scouts, units, np.exp(log_delays))
-        if not units.poisson:
-            gains = -np.log1p(np.expm1(-gains) @ units.counts / units.counts.sum())[..., None]
-        curves = np.clip(np.nan_to_num(np.log(gains[..., 0]), nan=99), -99, 99) + 1e-9 * _LADDER
+        if units.binomial_size is None:
+            gains = gains @ units.counts
+        else:
+            gains = units.process.gain(
+                units.process.mean(gains) @ units.counts / units.counts.sum()
+            )
+        curves = np.clip(np.nan_to_num(np.log(gains), nan=99), -99, 99) + 1e-9 * _LADDER
         wanted = (
             np.log(spacing_mean(steps, units.binomial_size)) - np.array([[0], [1]]) / steps**0.5
         )
@@ -138,7 +142,7 @@ class DrawAverage:
         log_gain = np.clip(np.log(gains @ units.counts / units.counts.sum()), -60, 60)
         # The log odds of failing move faster than the log gain once many units fail.
         typical = np.exp(log_gain.mean(axis=0))
-        faster = 1.0 if units.poisson else typical / -np.expm1(-typical)
+        faster = typical / units.process.mean(typical)
         self._made["spread"] = key, (spread := log_gain.std(axis=0) * faster)
         return np.asarray(spread[which])
 
@@ -195,7 +199,7 @@ class DrawAverage:
 def check_resolved(size: float, what: str) -> None:
     """Refuse a tail probability that the equally weighted draws of `what` cannot resolve."""
     if size < 0.999 * _FINEST_RESAMPLED:
-        raise InputError(
+        raise LimitError(
             f"With {what}, a tail probability below {_FINEST_RESAMPLED:g} cannot be resolved; "
             "lower the level."
         )
@@ -207,14 +211,14 @@ def window_gains(draws: HazardDraws, units: RiskSet, delays: Floats) -> Floats:
         return draws.gains(units, delays)
     gains = draws.gains(units, np.append(units.skip, delays))
     before, within = gains[:, :1], np.fmax(gains[:, 1:] - gains[:, :1], 0)
-    return within if units.poisson else -np.log1p(np.exp(-before) * np.expm1(-within))
+    return units.process.later_gain(before, within)
 
 
 def expected_count(draws: HazardDraws, units: RiskSet, delay: float) -> float:
     """The expected number of failures within `delay`: the mean of Σ count·(1 - exp(-gain))."""
     gain, weights = window_gains(draws, units, np.array([delay]))[:, 0], draws.weights
-    if not units.poisson:
-        return float(weights @ -np.expm1(-gain) @ units.counts)
+    if units.process.counts_units:
+        return float(weights @ units.process.mean(gain) @ units.counts)
     mean = gain[:, 0]
     if (size := units.size) is not None:
         # The mean of a Poisson count that stops at `size`.

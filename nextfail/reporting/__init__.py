@@ -1,5 +1,5 @@
-"""The HTML report, which lays out any results."""
+"""The HTML report."""
 
-from nextfail.reporting.document import report
+from nextfail.reporting.document import as_report, html_page
 
-__all__ = ["report"]
+__all__ = ["as_report", "html_page"]

@@ -1,19 +1,18 @@
 """The report: one HTML page that needs no other file and runs nothing."""
 
 import base64
-import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
 
-from nextfail.errors import InputError, NextfailError
-from nextfail.files import write_file
+from nextfail.errors import BadValueError, NextfailError
 from nextfail.output import pictures
 from nextfail.output.markup import block_html, escaped, warning_html
-from nextfail.output.page import Facts, Heading, Table
-from nextfail.results import Fit
+from nextfail.output.page import Facts, Heading, Table, reworded
+from nextfail.results import Fit, Groups, Report
 from nextfail.results.base import Result, heading_of, page_of, panels_of
 from nextfail.version import __version__
 
-Section = Result | Sequence[Result] | NextfailError
+Reword = Callable[[str], str]
 
 _FIT_CAPTION = (
     "How well the {} distribution fits: the closer the failures lie to the line, the better it "
@@ -47,30 +46,39 @@ h2, h3, h4 { break-after: avoid; }
 """
 
 
-def report(
-    results: Section | Mapping[str, Section],
-    path: str | os.PathLike[str] | None = None,
-    *,
-    title: str = "Failure forecast",
-) -> str:
-    """One self-contained HTML page: the answer, warnings, pictures, table and assumptions.
+def as_report(results: Any, title: str) -> Result | None:
+    """A caller's results as one; None if they are data, and no results."""
+    if isinstance(results, Result):
+        return results
+    if isinstance(results, Mapping) and results:
+        sections = {
+            str(name): each if isinstance(each, NextfailError) else as_report(each, title)
+            for name, each in results.items()
+        }
+        if (
+            all(each is None or isinstance(each, NextfailError) for each in sections.values())
+            and None in sections.values()
+        ):
+            return None
+        if None not in sections.values():
+            return Groups(results=sections)
+    elif isinstance(results, list | tuple) and any(isinstance(each, Result) for each in results):
+        if all(isinstance(each, Result) for each in results):
+            return Report(title=title, results=tuple(results))
+    elif not isinstance(results, Mapping | str | None) and (
+        not isinstance(results, list) or results
+    ):
+        return None
+    raise BadValueError(
+        "A report is made of results; give it what predict or count returned, or data."
+    )
 
-    Args:
-        results: a result, or a list of results about one sample, such as a forecast and a count.
-            A mapping from names to those gives a section to each name; where a value is a
-            `NextfailError`, its section says so.
-        path: where to write the page, if anywhere. It is returned in either case. The file is
-            written whole or not at all, and never over a database.
 
-    Example:
-        >>> import nextfail as nf
-        >>> forecast = nf.predict([41, 77, 102, 150], n=10, family="weibull")
-        >>> "<h1>Pump test</h1>" in nf.report(forecast, title="Pump test")
-        True
-    """
-    sections = (results or {"": []}) if isinstance(results, Mapping) else {"": results}
-    body = [piece for name, section in sections.items() for piece in _section(str(name), section)]
-    page = "\n".join(
+def html_page(result: Result, title: str, reword: Reword = str) -> str:
+    """The report of a result, of a `Report`'s several, or of `Groups` of either."""
+    sections = result.results if isinstance(result, Groups) else {"": result}
+    body = [piece for name, each in sections.items() for piece in _section(name, each, reword)]
+    return "\n".join(
         [
             '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
             f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
@@ -81,22 +89,17 @@ def report(
             f"<footer>Made with nextfail {__version__}.</footer>\n</body>\n</html>\n",
         ]
     )
-    if path is not None:
-        write_file(path, page.encode())
-    return page
 
 
-def _section(name: str, section: Section) -> Iterator[str]:
+def _section(name: str, section: Result | NextfailError, reword: Reword) -> Iterator[str]:
     """Every answer and warning first, for a reader who goes no further; then the detail."""
     if name:
         yield f"<h2>{escaped(name)}</h2>"
     if isinstance(section, NextfailError):
-        yield f'<p class="warning"><strong>No result:</strong> {escaped(str(section))}</p>'
+        yield f'<p class="warning"><strong>No result:</strong> {escaped(reword(str(section)))}</p>'
         return
-    results = section if isinstance(section, Sequence) else [section]
-    if not results or not all(isinstance(result, Result) for result in results):
-        raise InputError("A report is made of results; give it what predict or count returned.")
-    pages = [page_of(result) for result in results]
+    results = section.results if isinstance(section, Report) else (section,)
+    pages = [reworded(page_of(result), reword) for result in results]
     details = []
     for page in pages:
         blocks = list(page.blocks)

@@ -11,11 +11,14 @@ from nextfail.results.comparison import Candidate, Comparison
 from nextfail.results.count import CountForecast, Period
 from nextfail.results.demonstration import Demonstration, DemonstrationTest
 from nextfail.results.drift import Drift, DriftPeriod
+from nextfail.results.families import Families
 from nextfail.results.fit import Fit
 from nextfail.results.forecast import Combination, Forecast
+from nextfail.results.groups import Groups, Report
 from nextfail.results.life import BLife, Life, MeanLife, Reliability
 from nextfail.results.pivots import PivotTable
 from nextfail.results.plan import Plan, PlannedTest
+from nextfail.results.preview import Preview
 from nextfail.results.simulation import Estimate, Performance, Simulation
 from nextfail.results.tables import Tables
 
@@ -31,9 +34,11 @@ __all__ = [
     "Drift",
     "DriftPeriod",
     "Estimate",
+    "Families",
     "Fit",
     "Forecast",
     "ForecastBatch",
+    "Groups",
     "Life",
     "MeanLife",
     "PastForecast",
@@ -42,8 +47,10 @@ __all__ = [
     "PivotTable",
     "Plan",
     "PlannedTest",
+    "Preview",
     "Ratio",
     "Reliability",
+    "Report",
     "Simulation",
     "Tables",
 ]

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nextfail.arrays import Floats
-from nextfail.errors import InputError
+from nextfail.errors import BadValueError
 
 
 def as_points(values: ArrayLike, name: str) -> Floats:
@@ -14,7 +14,7 @@ def as_points(values: ArrayLike, name: str) -> Floats:
     except (TypeError, ValueError, OverflowError):
         points = np.array(np.nan)
     if np.isnan(points).any():
-        raise InputError(f"A {name} is NaN or not a number; give numbers.")
+        raise BadValueError(f"A {name} is NaN or not a number; give numbers.")
     return points
 
 
@@ -22,5 +22,5 @@ def as_probabilities(values: ArrayLike) -> Floats:
     """Numbers from 0 to 1."""
     p = as_points(values, "probability")
     if ((p < 0) | (p > 1)).any():
-        raise InputError("A probability is outside the unit interval; give p from 0 to 1.")
+        raise BadValueError("A probability is outside the unit interval; give p from 0 to 1.")
     return p

@@ -1,12 +1,13 @@
 """What all results have in common."""
 
+import json
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any, ClassVar, NoReturn
 
 import numpy as np
 
-from nextfail.notes import codes_of
+from nextfail.notes import codes_of, warning_fields
 from nextfail.output.markup import as_html
 from nextfail.output.page import Page
 from nextfail.output.pictures import Drawable
@@ -55,7 +56,7 @@ class Result:
         """Plain lists, numbers and strings, fit for strict JSON: an infinite value is None."""
         fields = self._fields()
         if "warnings" in fields:
-            fields["warning_codes"] = self.warning_codes
+            fields |= warning_fields(fields["warnings"])
         return {name: plain(value) for name, value in fields.items()}
 
     @property
@@ -66,6 +67,10 @@ class Result:
     def _fields(self) -> dict[str, Any]:
         """What `to_dict` reports."""
         return {name: value for name, value in vars(self).items() if not name.startswith("_")}
+
+    def _json(self) -> Iterator[str]:
+        """`to_dict` as JSON, in pieces."""
+        yield json.dumps(self.to_dict(), indent=2, allow_nan=False) + "\n"
 
     def _page(self) -> Page:
         """What this result says in a terminal, in a notebook and in CSV."""
@@ -85,6 +90,17 @@ class Result:
 def page_of(result: Result) -> Page:
     """What `result` says, for any renderer of `nextfail.output`."""
     return result._page()
+
+
+def warnings_of(result: Result) -> Sequence[str]:
+    """All of a result's warnings. Most results have them at hand, without making their page."""
+    own = vars(result).get("warnings")
+    return result._page().warnings if own is None else own
+
+
+def json_of(result: Result) -> Iterator[str]:
+    """A result as strict JSON, in pieces."""
+    return result._json()
 
 
 def panels_of(result: Result) -> dict[str, Drawable]:

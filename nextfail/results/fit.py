@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from nextfail.arrays import Floats
 from nextfail.data import Sample
-from nextfail.errors import InputError
+from nextfail.errors import MissingOptionError
 from nextfail.model.stress_design import StressDesign
 from nextfail.nonparametric.positions import plotting_positions
 from nextfail.numerics.sides import tail_probabilities
@@ -155,7 +155,7 @@ def plot_series(fit: Fit) -> list[probability_plot.Series]:
             if number == len(cells):
                 times = hazards = np.empty(0)
                 ages, name = estimate.time_at(np.array([0.01, 0.1]), condition), f"use: {name}"
-            elif data.poisson:
+            elif data.n is None:
                 # Its failures have no fraction of a sample: the k-th comes at about H = k - 1/3.
                 times, ages = fit.sample.failures, np.empty(0)
                 hazards = fit.sample.failure_ranks.astype(float) - 1 / 3
@@ -180,7 +180,9 @@ def _at_use(fit: Fit) -> Floats | None:
     if (regression := fit._estimate.space.model.regression) is None or fit._stresses is None:
         return None
     if fit._stresses.use is None:
-        raise InputError("Each cell of this fit has its own distribution; give use to choose one.")
+        raise MissingOptionError(
+            "Each cell of this fit has its own distribution; give `use` to choose one."
+        )
     return regression.conditions[-1:]
 
 

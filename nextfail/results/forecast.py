@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from nextfail.arrays import Floats, Ints
 from nextfail.data import Sample, life_data
 from nextfail.data.columns import as_number, as_whole_number, as_whole_numbers
-from nextfail.errors import InputError
+from nextfail.errors import BadValueError, DataError, UnsupportedError
 from nextfail.orderstats import MAX_N
 from nextfail.output import forecast_plot, wording
 from nextfail.output.numbers import (
@@ -155,9 +155,11 @@ class Forecast(Result):
         Ranks may be predicted or observed. Where `log_scale` is true it combines log times.
         """
         if self.mspe is None or self.standard_errors is None:
-            raise InputError(f"The method {self.method} is not linear; use blup or blip.")
+            raise UnsupportedError(f"The method {self.method} is not linear; use blup or blip.")
         if not hasattr(coefficients, "items"):
-            raise InputError("The coefficients name no ranks; give a dict, such as {8: 1, 6: -1}.")
+            raise BadValueError(
+                "The coefficients name no ranks; give a dict, such as {8: 1, 6: -1}."
+            )
         ranks = np.append(self.sample.failure_ranks, self.ranks)
         values = np.append(self.sample.failures, self.predicted)
         if self.log_scale:
@@ -165,7 +167,9 @@ class Forecast(Result):
         vector = np.zeros(len(ranks))
         for rank, coefficient in coefficients.items():
             if as_whole_number(rank, "A rank", least=1) not in ranks:
-                raise InputError(f"Rank {rank} is neither observed nor predicted; add it to ranks.")
+                raise BadValueError(
+                    f"Rank {rank} is neither observed nor predicted; add it to ranks."
+                )
             vector[ranks == rank] = as_number(coefficient, f"The coefficient of rank {rank}")
         future = vector[-len(self.ranks) :]
         mspe = float(future @ self.mspe @ future)
@@ -183,9 +187,9 @@ class Forecast(Result):
 
     def _predictive(self) -> Predictive:
         if not len(self.ranks):
-            raise InputError("No unit is left to fail; for a new unit, give new, or use life.")
+            raise DataError("No unit is left to fail; for a new unit, give `new`, or use life.")
         if self._distribution is None:
-            raise InputError(
+            raise UnsupportedError(
                 f"The interval {self.interval} has no predictive distribution; "
                 "use exact, calibrated or plug-in."
             )
@@ -197,7 +201,7 @@ class Forecast(Result):
         try:
             np.broadcast_shapes(wanted.shape, beside.shape)
         except ValueError:
-            raise InputError(
+            raise BadValueError(
                 f"Values of shape {beside.shape} do not pair with ranks of shape {wanted.shape}; "
                 "give one rank, or the values as a column for a table of all ranks."
             ) from None

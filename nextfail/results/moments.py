@@ -2,16 +2,35 @@
 
 import json
 from collections.abc import Iterator
-from dataclasses import replace
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from nextfail.orderstats import MomentTable
 from nextfail.output.numbers import number_format
 from nextfail.output.page import Column, Facts, Page, Table
+from nextfail.results.base import Result
 
 _WIDEST_MATRIX = 10
 _DIGITS = 6
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Moments(Result):
+    """A `MomentTable`, as a front end shows it."""
+
+    table: MomentTable
+    warnings: tuple[str, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        return self.table.to_dict()
+
+    def _json(self) -> Iterator[str]:
+        return json_pieces(self.table)
+
+    def _page(self) -> Page:
+        return describe(self.table)
 
 
 def describe(table: MomentTable) -> Page:
@@ -38,7 +57,7 @@ def describe(table: MomentTable) -> Page:
         matrix = [Column(str(other), row, format=write) for other, row in rows]
         blocks.append(Table([rank, *matrix], "Covariances:"))
     else:
-        facts.append(("Covariances", "The whole matrix is in --format csv and --format json."))
+        facts.append(("Covariances", "The whole matrix is in the CSV and the JSON."))
     csv = [rank, Column("mean", table.mean), *(Column(f"cov_{other}", row) for other, row in rows)]
     return Page([*blocks, Facts(facts)], table.warnings, Table(csv))
 

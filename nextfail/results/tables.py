@@ -6,7 +6,7 @@ from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
 from nextfail.arrays import Floats
-from nextfail.errors import InputError
+from nextfail.errors import DataError
 from nextfail.output import line_plot
 from nextfail.output.latex import as_latex
 from nextfail.output.numbers import as_given, significant
@@ -104,7 +104,7 @@ class Tables(Result):
                     x.append(entry[across])
                     y.append(entry["value"])
         if not lines:
-            raise InputError("These tables are empty, so nothing can be drawn; change n or r.")
+            raise DataError("These tables are empty, so nothing can be drawn; change `n` or r.")
         name = across.removeprefix("other_")
         return line_plot.draw(ax, lines, title, name, "value", at_ranks=part != "pivots")
 

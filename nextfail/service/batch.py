@@ -9,10 +9,17 @@ import numpy as np
 from nextfail.arrays import Floats, Ints
 from nextfail.data import Sample
 from nextfail.data.columns import as_times
-from nextfail.errors import FitError, InputError, MomentError, NextfailError
+from nextfail.errors import (
+    BadValueError,
+    FitError,
+    MissingOptionError,
+    MomentError,
+    NextfailError,
+)
 from nextfail.fitting.bounds import pivot_bounds
 from nextfail.fitting.ensemble import Ensemble
 from nextfail.notes import prefixed
+from nextfail.progress import tick
 from nextfail.results import ForecastBatch
 from nextfail.service import cautions
 from nextfail.service.forecasting import forecast
@@ -30,15 +37,18 @@ def forecast_batch(
     times = _sorted_rows(samples)
     future = future_ranks(ranks, first := Sample(times[0], n))
     if not len(future):
-        raise InputError("No unit is left to fail; give n, the number of units put on test.")
+        raise MissingOptionError(
+            "No unit is left to fail; give `n`, the number of units put on test."
+        )
     models = average_of(first)
     options = replace(options, interval=models.interval_name(options.interval))
 
     def on_row(row: int, work: Callable[[Ensemble], Any]) -> Any:
+        tick()
         try:
             return work(average_of(Sample(times[row], n)))
         except NextfailError as error:
-            raise type(error)(f"Sample {row + 1}: {error}") from None
+            raise error.reworded(f"Sample {row + 1}: {error}") from None
 
     # If any sample is outside the support or too narrow for the model, one of these is.
     low, high = times[:, 0], times[:, -1]
@@ -70,7 +80,9 @@ def _sorted_rows(samples: Any) -> Floats:
     except ValueError:
         table = np.empty(0)
     if table.ndim != 2 or not table.size:
-        raise InputError("The samples do not form a table; give one row each, all of one length.")
+        raise BadValueError(
+            "The samples do not form a table; give one row each, all of one length."
+        )
     flat = table.reshape(-1)
     parts = [
         as_times(part, "failure time") for part in np.array_split(flat, len(flat) // 500_000 + 1)

@@ -65,14 +65,14 @@ def rounding(data: LifeData, ahead: int | None = None) -> tuple[str, ...]:
     """For times that are taken as exact, though their rounding matters."""
     if (coarse := coarse_times(data, ahead)) is None:
         return ()
-    inspections = "--inspected (Sample.from_intervals)"
+    inspections = "`inspected`"
     sign = "Many failures share a few times"
-    remedy = f"if those are inspections, say {inspections}, and if rounded, give --resolution"
+    remedy = f"if those are inspections, say {inspections}, and if rounded, give `resolution`"
     if coarse.step is not None:
         sign = f"The failure times look rounded to steps of {coarse.step:g}"
         remedy = (
-            f"say so with --resolution {coarse.step:g} and --rounded nearest, up or down "
-            f"(Sample.rounded), or for the times of inspections with {inspections}"
+            f"say so with `resolution={coarse.step:g}` and `rounded` nearest, up or down, "
+            f"or for the times of inspections with {inspections}"
         )
     text = f"{sign}, which is coarse enough to matter, and they were taken as exact; {remedy}."
     return (Note("rounded-times", text),)
@@ -188,7 +188,7 @@ def withdrawn_units(sample: Sample, *, if_fleet: bool = False) -> tuple[str, ...
         Note(
             "in-service",
             f"The {sample.withdrawn.total} units suspended before the last failure were taken "
-            "as withdrawn; if they are still in use, say in_service (--in-service).",
+            "as withdrawn; if they are still in use, say `in_service`.",
         ),
     )
 

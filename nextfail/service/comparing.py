@@ -8,13 +8,14 @@ import numpy as np
 
 from nextfail.arrays import Ints
 from nextfail.data import Sample, life_data
-from nextfail.errors import FitError, InputError, NextfailError
+from nextfail.errors import BadValueError, FitError, InputError, NextfailError, UnsupportedError
 from nextfail.fitting.admission import check_size
 from nextfail.fitting.context import FitContext
 from nextfail.fitting.ensemble import Ensemble, in_cells
 from nextfail.model.support import check_support
 from nextfail.notes import Note, distinct
 from nextfail.posterior.average import model_probabilities
+from nextfail.progress import steps
 from nextfail.registry import ModelSpec, Registry
 from nextfail.results import Candidate, Comparison
 from nextfail.results.comparison import PLAUSIBLE_AIC
@@ -52,7 +53,7 @@ def compare_families(
         future = ranks_among_new(ranks, 1)
     else:
         future = _landmarks(sample) if ranks is None else future_ranks(ranks, sample)
-    outcomes = (_candidate(model, sample, future, options, context) for model in models)
+    outcomes = (_candidate(model, sample, future, options, context) for model in steps(models))
     tried, notes = zip(*outcomes, strict=True)
     fitted = sorted((c for c in tried if c.aic is not None), key=lambda c: c.aic or 0.0)
     if not fitted:
@@ -118,9 +119,9 @@ def _named(families: Sequence[object], registry: Registry) -> list[ModelSpec]:
     specs = families if isinstance(families, list | tuple) else [families]
     models = {str(model): model for model in map(registry.model, specs)}
     if not models:
-        raise InputError("There is no family to compare; name some, or leave families out.")
+        raise BadValueError("There is no family to compare; name some, or leave `families` out.")
     if len({model.family.limit_law for model in models.values()}) > 1:
-        raise InputError(
+        raise UnsupportedError(
             "The likelihood of a limit law is not comparable with that of an ordinary "
             "family; compare one kind at a time."
         )

@@ -6,13 +6,14 @@ import numpy as np
 
 from nextfail.data import RiskSet, Sample
 from nextfail.data.sample import sample_of
-from nextfail.errors import InputError
+from nextfail.errors import MissingOptionError, UnsupportedError
 from nextfail.fitting.ensemble import MOST_CELLS, Ensemble
 from nextfail.notes import distinct
 from nextfail.posterior.posterior import Posterior
 from nextfail.predictive.competing import CompetingHazards
 from nextfail.predictive.counts import CountDistribution
 from nextfail.predictive.predictive import Predictive
+from nextfail.progress import steps
 from nextfail.results import CountForecast, Fit, Period
 from nextfail.results.fit import point_estimate
 from nextfail.service import cautions
@@ -34,9 +35,9 @@ def count_forecast(models: Ensemble, question: CountQuestion, options: Options) 
     if question.new:
         units = models.new_units(np.array([question.new]), np.zeros(1))
     elif at_use:
-        raise InputError(
+        raise MissingOptionError(
             "A count at the use condition needs the number of units that will run there; "
-            "give new (--new)."
+            "give `new`."
         )
     else:
         units = models.risk_set(further_time=further)
@@ -70,8 +71,10 @@ def _count(
     options: Options,
 ) -> CountForecast:
     if question.warranty is not None:
-        if units.poisson:
-            raise InputError(f"The limit law {models.name} has no warranty; choose, say, weibull.")
+        if not units.process.counts_units:
+            raise UnsupportedError(
+                f"The limit law {models.name} has no warranty; choose, say, weibull."
+            )
         units = units.covered(question.warranty)
     deadline = units.start + (question.horizon or 0) if question.by is None else question.by
     predictive = models.predictive(units, options.interval)
@@ -131,7 +134,7 @@ def _periods(
 ) -> tuple[Period, ...]:
     """Each period's failures and the running total have distributions of their own."""
     calendar, periods, before, total = models.data.calendar, [], 0.0, 0.0
-    for delay in question.ends.tolist():
+    for delay in steps(question.ends.tolist()):
         time = predictive.start + delay
         running = CountDistribution(predictive, time).quantile(options.tails).tolist()
         own = CountDistribution(predictive.after(before), time).quantile(options.tails).tolist()

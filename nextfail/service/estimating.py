@@ -45,7 +45,7 @@ def fit_of_modes(models: Ensemble, fit: Callable[[ModelAverage], Fit]) -> Fit:
         try:
             fits[name] = fit(average)
         except NextfailError as error:
-            raise type(error)(f"Failure mode {name}: {error}") from None
+            raise error.reworded(f"Failure mode {name}: {error}") from None
     return joined(fits, models.name, models.sample)
 
 

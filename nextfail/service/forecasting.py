@@ -9,7 +9,7 @@ from nextfail.arrays import Floats, Ints
 from nextfail.data import RiskSet, Sample
 from nextfail.data.columns import as_whole_number
 from nextfail.data.sample import sample_of
-from nextfail.errors import InputError
+from nextfail.errors import BadValueError, LimitError, UnsupportedError
 from nextfail.fitting.bounds import Bounds, beta_bounds, pivot_bounds, predictive_bounds
 from nextfail.fitting.ensemble import MOST_CELLS, Ensemble
 from nextfail.fitting.points import blup_is_default
@@ -97,11 +97,11 @@ def _cells(models: Ensemble, ranks: Any) -> list[_Subject]:
             units = models.risk_set(further_time=False, cell=cell)
             subjects.append(_Subject(units, sample, future, condition=label))
     if not subjects:
-        raise InputError("No cell has those ranks still to come; ranks count within each cell.")
+        raise BadValueError("No cell has those ranks still to come; ranks count within each cell.")
     if len(subjects) > MOST_CELLS:
-        raise InputError(
+        raise LimitError(
             f"{len(subjects):,} cells have running units, and at most {MOST_CELLS} are forecast; "
-            "give use (--use) for one condition, or use count."
+            "give `use` for one condition, or use count."
         )
     return subjects
 
@@ -170,7 +170,9 @@ def _check_methods(models: Ensemble, subject: _Subject, options: Options) -> Non
         if name not in general:
             models.refuse_unless_plain(what := f"The {kind} {name}")
             if subject.new:
-                raise InputError(f"{what} is for the running units, not new ones; use the default.")
+                raise UnsupportedError(
+                    f"{what} is for the running units, not new ones; use the default."
+                )
 
 
 def _bounds(

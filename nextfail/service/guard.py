@@ -7,9 +7,8 @@ from typing import ParamSpec, TypeVar
 
 import numpy as np
 
-from nextfail.data import Sample
 from nextfail.errors import NextfailError, PluginError
-from nextfail.notes import surviving
+from nextfail.progress import reraise_interruption
 from nextfail.registry import Family
 
 P = ParamSpec("P")
@@ -21,25 +20,22 @@ np.empty(1 << 20)
 
 
 def guarded(function: Callable[P, R]) -> Callable[P, R]:
-    """Let far tails overflow quietly, and report a crash inside a family as that family's.
-
-    An error carries the notes of the sample that was refused.
-    """
+    """Let far tails overflow quietly, and report a crash inside a family as that family's."""
 
     @functools.wraps(function)
     def call(*args: P.args, **kwargs: P.kwargs) -> R:
-        samples = [each for each in (*args, *kwargs.values()) if isinstance(each, Sample)]
         try:
-            with np.errstate(all="ignore"), surviving([n for s in samples for n in s.notes]):
+            with np.errstate(all="ignore"):
                 return function(*args, **kwargs)
-        except (NextfailError, MemoryError):
+        except NextfailError:
             raise
         except Exception as error:
+            reraise_interruption(error)
             for frame, _ in traceback.walk_tb(error.__traceback__):
-                if isinstance(law := frame.f_locals.get("self"), Family):
+                if isinstance(family := frame.f_locals.get("self"), Family):
                     raise PluginError(
-                        f"The family {law.name} raised {error!r}; "
-                        f"run nextfail check-plugin {law.name}."
+                        f"The family {family.name} raised {error!r}; "
+                        f"run nextfail check-plugin {family.name}."
                     ) from error
             raise
 

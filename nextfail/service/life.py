@@ -9,7 +9,7 @@ import numpy as np
 
 from nextfail.arrays import Floats
 from nextfail.data.columns import as_number, as_times
-from nextfail.errors import FitError, InputError
+from nextfail.errors import BadValueError, FitError, LimitError, MissingOptionError
 from nextfail.fitting.ensemble import MOST_CELLS, Ensemble
 from nextfail.notes import Note, distinct
 from nextfail.results import BLife, Fit, Life, MeanLife, Reliability
@@ -28,15 +28,15 @@ def checked_questions(percent: Any, at: Any, age: Any) -> tuple[Floats, Floats, 
     percents = as_times(_USUAL_PERCENTS if percent is None else percent, "percentage")
     times = as_times([] if at is None else at, "time")
     if len(outside := percents[(percents <= 0) | (percents >= 100)]):
-        raise InputError(
-            f"percent is {outside[0]:g}; give a percentage strictly between 0 and 100, "
+        raise BadValueError(
+            f"`percent` is {outside[0]:g}; give a percentage strictly between 0 and 100, "
             "such as 10 for B10."
         )
     if len(percents) + len(times) > _MOST_ANSWERS:
-        raise InputError(f"Over {_MOST_ANSWERS:,} percentages and times are asked for; give fewer.")
+        raise LimitError(f"Over {_MOST_ANSWERS:,} percentages and times are asked for; give fewer.")
     survived = None if age is None else as_number(age, "age")
     if survived is not None and len(early := times[times < survived]):
-        raise InputError(
+        raise BadValueError(
             f"The time {early[0]:g} comes before the age {survived:g}, which the unit has "
             f"survived; times count from new, so give {survived + early[0]:g} for that much "
             "further running."
@@ -51,14 +51,13 @@ def life(
     design, fit = models.stresses, shown_fit(models)
     positive = all(member.positive for member in models.members)
     if positive and min(times.min(initial=0), age or 0) < 0:
-        raise InputError("A time or the age is negative; give ages from 0.")
+        raise BadValueError("A time or the age is negative; give ages from 0.")
     cells: dict[str, int | None] = {"": None}
     if design:
         cells = {design.labels[-1]: None} if design.use is not None else dict(models.cells())
         if len(cells) > MOST_CELLS:
-            raise InputError(
-                f"The test has {len(cells):,} cells; give use (--use) for the life at one "
-                "condition."
+            raise MissingOptionError(
+                f"The test has {len(cells):,} cells; give `use` for the life at one condition."
             )
     lives = {
         label: replace(
@@ -89,7 +88,7 @@ def _life(
     survived = None if age == 0 and all(member.positive for member in models.members) else age
     curve = models.life_curve(survived, cell)
     if age is not None and age >= max(source.end_of_life() for source in models.hazards()[0]):
-        raise InputError(
+        raise BadValueError(
             f"No unit of {models.name} survives to the age {age:g}; give a lesser one."
         )
     # The estimates that other tools would print, for a single family that has them.

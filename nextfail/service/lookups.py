@@ -8,7 +8,7 @@ import numpy as np
 from nextfail.classical.pivots import Quantiles
 from nextfail.data import Sample, as_ranks
 from nextfail.data.columns import as_times, as_whole_number
-from nextfail.errors import InputError
+from nextfail.errors import BadValueError, ConflictError, LimitError, MissingOptionError
 from nextfail.lookup.design import Design, rough_table
 from nextfail.lookup.source import TableSource
 from nextfail.model.life_model import LifeModel
@@ -25,20 +25,24 @@ def moment_table(
     standard = model.plain("A table").distribution()
     n = _checked_size(model, n)
     if upto is not None and ranks is not None:
-        raise InputError("Both upto and ranks choose the ranks of the table; give one of them.")
+        raise ConflictError(
+            "Both `upto` and `ranks` choose the ranks of the table; give one of them."
+        )
     if ranks is not None:
         chosen = as_ranks(ranks)
     elif (size := n if upto is None else as_whole_number(upto, "upto", least=1)) is None:
-        raise InputError(f"{standard.name} has no last rank; give upto (--upto).")
+        raise MissingOptionError(f"{standard.name} has no last rank; give `upto`.")
     elif size > MAX_RANKS:
-        raise InputError(
+        raise LimitError(
             f"A table of {size:,} ranks is over the limit of {MAX_RANKS:,}; "
-            "ask for the first few with upto (--upto)."
+            "ask for the first few with `upto`."
         )
     else:
         chosen = np.arange(1, size + 1)
     if n is not None and chosen[-1] > n:
-        raise InputError(f"There is no rank {chosen[-1]}, as n is {n}; give ranks from 1 to {n}.")
+        raise BadValueError(
+            f"There is no rank {chosen[-1]}, as n is {n}; give `ranks` from 1 to {n}."
+        )
     table = tables.get(standard, n, chosen)
     return replace(table, warnings=table.warnings + rough_table(table))
 
@@ -51,7 +55,7 @@ def pivot_table(
     r = as_whole_number(r, "r", least=1, most=min(n or MAX_RANKS, MAX_RANKS))
     p = as_times(probabilities, "probability")
     if not len(p) or not ((p > 0) & (p < 1)).all():
-        raise InputError("A probability is missing or out of range; give some between 0 and 1.")
+        raise BadValueError("A probability is missing or out of range; give some between 0 and 1.")
     observed = np.arange(1, r + 1)
     future = future_ranks(ranks, Sample(observed, n))
     design = Design(LifeModel.without_data(model), n, observed, future, tables)
@@ -75,7 +79,7 @@ def pivot_table(
 
 def _checked_size(model: ModelSpec, n: Any) -> int | None:
     if n is None and not model.family.limit_law:
-        raise InputError(
-            f"The tables of {model.family.name} depend on the sample size; give n (--n)."
+        raise MissingOptionError(
+            f"The tables of {model.family.name} depend on the sample size; give `n`."
         )
     return None if n is None else as_whole_number(n, "n", least=1)

@@ -1,5 +1,6 @@
 """The choices that a caller makes, checked in one place for every entry point."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
 from numbers import Integral
@@ -9,7 +10,7 @@ from nextfail.arrays import Floats, Ints
 from nextfail.data import Sample, as_ranks
 from nextfail.data.columns import as_number
 from nextfail.data.ranks import next_ranks
-from nextfail.errors import InputError
+from nextfail.errors import BadValueError, ConflictError
 from nextfail.numerics.sides import SIDES, tail_probabilities
 from nextfail.orderstats import MAX_N
 
@@ -69,23 +70,33 @@ def checked_choice(value: Any, name: str, choices: tuple[str, ...]) -> str:
         return typed
     close = get_close_matches(typed, choices, 1)
     remedy = f"did you mean {close[0]}?" if close else f"choose from {', '.join(choices)}."
-    raise InputError(f"There is no {name} {str(value)[:40]!r} here; {remedy}")
+    raise BadValueError(
+        f"There is no {name} {str(value)[:40]!r} here; {remedy}", option=name, choices=choices
+    )
+
+
+def as_names(value: Any) -> list[str]:
+    """The names in a text, or in several, between commas."""
+    texts = [value] if isinstance(value, str) or not isinstance(value, Iterable) else value
+    return [name for text in texts for name in str(text).split(",")]
 
 
 def checked_level(value: Any) -> float:
     """A probability that double precision can tell from 0 and 1 with digits to spare."""
     level = as_number(value, "level")
     if not 0 < level < 1:
-        raise InputError(f"level is {level:g}; give a fraction between 0 and 1, such as 0.95.")
+        raise BadValueError(f"`level` is {level:g}; give a fraction between 0 and 1, such as 0.95.")
     if min(level, 1 - level) < 0.999 * _SMALLEST_TAIL:
-        raise InputError(f"level is {level!r}; keep it at least {_SMALLEST_TAIL:g} from 0 and 1.")
+        raise BadValueError(
+            f"`level` is {level!r}; keep it at least {_SMALLEST_TAIL:g} from 0 and 1."
+        )
     return level
 
 
 def checked_seed(value: Any) -> int:
     """A whole number from 0."""
     if isinstance(value, bool) or not isinstance(value, Integral) or int(value) < 0:
-        raise InputError(f"seed is {value!r}; give a whole number from 0.")
+        raise BadValueError(f"`seed` is {value!r}; give a whole number from 0.")
     return int(value)
 
 
@@ -98,9 +109,9 @@ def ranks_among_new(ranks: Any, size: int) -> Ints:
     """The ascending ranks to predict among `size` new units: by default the first 100 at most."""
     future = next_ranks(0, size) if ranks is None else as_ranks(ranks)
     if future[-1] > size:
-        raise InputError(
-            f"There is no rank {future[-1]} among {size} new units; give ranks up to {size}, "
-            "or more units with new (--new)."
+        raise BadValueError(
+            f"There is no rank {future[-1]} among {size} new units; give `ranks` up to {size}, "
+            "or more units with `new`."
         )
     return future
 
@@ -112,11 +123,13 @@ def future_ranks(ranks: Any, sample: Sample) -> Ints:
         return next_ranks(sample.r, last)
     future = as_ranks(ranks)
     if last == sample.r:
-        raise InputError("No unit is left to fail, so no rank can be predicted; leave ranks out.")
-    remedy = f"give ranks from {sample.r + 1} to {last}."
+        raise ConflictError(
+            "No unit is left to fail, so no rank can be predicted; leave `ranks` out."
+        )
+    remedy = f"give `ranks` from {sample.r + 1} to {last}."
     if future[0] <= sample.r:
-        raise InputError(f"Rank {future[0]} has already failed; {remedy}")
+        raise BadValueError(f"Rank {future[0]} has already failed; {remedy}")
     if future[-1] > last:
         why = "as withdrawn units take no rank" if sample.withdrawn.total else f"as n is {last}"
-        raise InputError(f"There is no rank {future[-1]}, {why}; {remedy}")
+        raise BadValueError(f"There is no rank {future[-1]}, {why}; {remedy}")
     return future

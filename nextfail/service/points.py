@@ -9,7 +9,7 @@ import numpy as np
 
 from nextfail.arrays import Floats, Ints
 from nextfail.classical.limit_laws import limit_model
-from nextfail.errors import FitError, InputError, MomentError
+from nextfail.errors import DataError, FitError, MomentError
 from nextfail.fitting.analysis import Analysis, check_scale
 from nextfail.fitting.ensemble import Ensemble
 from nextfail.fitting.points import BlupBlend, conditional_predictions
@@ -75,7 +75,7 @@ def limit_points(analysis: Analysis, future: Ints, method: str) -> Points:
     sample = analysis.sample
     model = limit_model(analysis.model, analysis.context.registry)
     if len(sample.failed.times) < model.loc_free + model.scale_free:
-        raise InputError(f"{method} needs two distinct failure times here; use blup.")
+        raise DataError(f"{method} needs two distinct failure times here; use blup.")
     design = Design(model, None, sample.failure_ranks, future, analysis.context.tables)
     notes: tuple[str, ...] = ()
     if not analysis.spec.family.limit_law and sample.n and future[-1] > sample.n / 10:

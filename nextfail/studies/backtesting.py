@@ -1,6 +1,7 @@
 """Backtests: cut the data, forecast from what was known then, and set that beside the outcome."""
 
 from collections.abc import Callable, Iterator
+from concurrent.futures import Executor
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -12,13 +13,14 @@ from nextfail.data import LifeData, Sample, cuts, life_data
 from nextfail.data.columns import as_number, as_whole_number
 from nextfail.data.sample import sample_of
 from nextfail.data.wording import continued
-from nextfail.errors import FitError, InputError
+from nextfail.errors import BadValueError, DataError, FitError, InputError
 from nextfail.fitting.admission import check_size
 from nextfail.fitting.context import FitContext
 from nextfail.fitting.ensemble import Ensemble, in_cells
+from nextfail.fitting.modes import without_cured
+from nextfail.lookup.workers import map_tasks
 from nextfail.model.drift import period_edges
 from nextfail.notes import Note, distinct
-from nextfail.progress import Progress
 from nextfail.results import Backtest, PastForecast
 from nextfail.service.count_question import CountQuestion
 from nextfail.service.counting import count_forecast
@@ -41,12 +43,18 @@ class Backtester:
     context: FitContext
     options: Options
 
-    def run(self, sample: Sample, horizon: Any, cuts: Any, progress: Progress | None) -> Backtest:
+    def run(self, sample: Sample, horizon: Any, cuts: Any, executor: Executor | None) -> Backtest:
         """The kind of backtest that suits the data, with at most `cuts` cuts."""
         check_size(sample)
+        if self.context.without:
+            cured, note = without_cured(sample, self.context)
+            past = replace(self, context=replace(self.context, without=None)).run(
+                cured, horizon, cuts, executor
+            )
+            return replace(past, sample=sample, warnings=distinct(past.warnings, note))
         data, most = life_data(sample), as_whole_number(cuts, "cuts", least=1, most=_MOST_CUTS)
         if horizon is not None and (horizon := as_number(horizon, "horizon")) <= 0:
-            raise InputError(f"horizon is {horizon:g}; give a further running time above 0.")
+            raise BadValueError(f"`horizon` is {horizon:g}; give a further running time above 0.")
         trials: list[Trial]
         design = in_cells(sample, self.context)[1]
         # Groups, such as suppliers, tell nothing of one that is left out.
@@ -58,22 +66,17 @@ class Backtester:
             kind, trials = "failures", list(self._at_failures(sample, most))
         else:
             kind, trials = "ages", list(self._at_ages(sample, horizon, most))
-        forecasts, faults = [], []
-        for done, trial in enumerate(trials, 1):
-            try:
-                forecasts += trial()
-            except FitError as fault:
-                faults.append(str(fault))
-            if progress is not None:
-                progress(done, len(trials))
+        outcomes = map_tasks(_attempt, trials, executor)
+        forecasts = [each for outcome in outcomes if isinstance(outcome, list) for each in outcome]
+        faults = [outcome for outcome in outcomes if isinstance(outcome, str)]
         if not forecasts:
             raise (
                 FitError(faults[0])
                 if faults
-                else InputError(
+                else DataError(
                     f"No cut leaves {_FEWEST_FAILURES} failures before it and an outcome after it, "
                     f"with at most {_MOST_LOST:.0%} of the units removed on the way; give a "
-                    "shorter horizon (--horizon), or wait for more data."
+                    "shorter `horizon`, or wait for more data."
                 )
             )
         return Backtest(
@@ -107,8 +110,8 @@ class Backtester:
             sum(_unplaced(data, t - data.started, length) for t in each) for each in (times, edges)
         )
         if split > usual + _MOST_LOST * data.r:
-            raise InputError(
-                f"horizon is {horizon:g}, which splits the periods in which failures were "
+            raise BadValueError(
+                f"`horizon` is {horizon:g}, which splits the periods in which failures were "
                 f"recorded; give a whole number of them, such as {length:g}."
             )
         usable = [t for t in times if _is_usable(data, t - data.started, horizon)]
@@ -148,13 +151,14 @@ class Backtester:
         assert design is not None and data.cell is not None
         cells = data.cells()
         if len(failing := [number for number in order if cells[number].r]) < 2:
-            raise InputError(
+            raise DataError(
                 "A backtest forecasts one cell from the harsher ones, and fewer than two cells "
-                "have failures; wait for more, or leave stress out to cut the test at earlier ages."
+                "have failures; wait for more, or leave `stress` out to cut the test at earlier "
+                "ages."
             )
         mildest, label = failing[0], design.labels[failing[0]]
         if cells[mildest].truncated:
-            raise InputError(
+            raise DataError(
                 f"The mildest cell, {label}, has units that were watched only from mid-life, so "
                 "it cannot be forecast as new ones; leave those units out of the backtest."
             )
@@ -164,7 +168,7 @@ class Backtester:
         try:
             return self._as_new_units(cells[mildest], harsher, context, label)
         except (FitError, InputError) as error:
-            raise type(error)(
+            raise error.reworded(
                 f"The mildest cell, {label}, cannot be forecast from the others: "
                 f"{continued(str(error))}"
             ) from None
@@ -176,7 +180,7 @@ class Backtester:
         size, until = int(cell.counts.sum()), cell.suspended.times.min(initial=np.inf)
         times = cell.failures.times[cell.failures.times <= until]
         if not len(times := times[[not _unplaced(cell, time, time) for time in times]]):
-            raise InputError(
+            raise DataError(
                 "Its first failure cannot be timed before a unit was removed; leave that cell out."
             )
         if not cell.scheme.exact_times:
@@ -225,6 +229,15 @@ class Backtester:
             PastForecast(cut=cut, rank=rank, predicted=time, lower=lower, upper=upper, actual=seen)
             for rank, (time, lower, upper, seen) in zip(ranks.tolist(), rows, strict=True)
         ]
+
+
+def _attempt(trial: Trial) -> list[PastForecast] | str:
+    """The forecasts of one cut, or why it has none."""
+    try:
+        with np.errstate(all="ignore"):
+            return trial()
+    except FitError as fault:
+        return str(fault)
 
 
 def _is_usable(data: LifeData, ages: Floats | float, horizon: float) -> bool:

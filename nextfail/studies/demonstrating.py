@@ -22,7 +22,15 @@ from nextfail.arrays import Floats
 from nextfail.classical.plug_in import marginal_bounds
 from nextfail.data import as_ranks
 from nextfail.data.columns import as_number, as_times, as_whole_numbers
-from nextfail.errors import InputError
+from nextfail.data.wording import named
+from nextfail.errors import (
+    BadValueError,
+    ConflictError,
+    DataError,
+    LimitError,
+    MissingOptionError,
+    UnsupportedError,
+)
 from nextfail.orderstats import MAX_N
 from nextfail.registry import Family, ModelSpec, Registry
 from nextfail.registry.family import format_spec
@@ -84,8 +92,8 @@ def demonstrate(
     allowed = np.unique(as_whole_numbers(failures, "failures", least=0)).tolist()
     others = _true_reliabilities(true_reliability, target)
     if duration is not None and n is not None:
-        raise InputError(
-            "Each of duration and n determines the other; give duration to find the units, "
+        raise MissingOptionError(
+            "Each of duration and n determines the other; give `duration` to find the units, "
             "or n to find the duration."
         )
     durations: list[float | None] = [age]
@@ -99,9 +107,9 @@ def demonstrate(
         else _checked_ageing(registry.model(family).plain("A demonstration"), age, target)
     )
     if ageing is None and (n is not None or durations != [age]):
-        raise InputError(
+        raise MissingOptionError(
             "Without a family nothing is known of other ages, so each unit runs to the age at "
-            "(--at), and the number of units follows; leave duration and n out, or give a family "
+            "(`at`), and the number of units follows; leave duration and n out, or give a family "
             "such as weibull:shape=2."
         )
 
@@ -116,7 +124,7 @@ def demonstrate(
         sizes = as_ranks(n, name="n", most=MAX_DESIGNS).tolist()
         _check_counts(n=sizes, failures=allowed)
         if sizes[-1] <= allowed[0]:
-            raise InputError(
+            raise ConflictError(
                 f"A test with n = {sizes[-1]:,} that allows {allowed[0]:,} to fail cannot be "
                 "failed, and so shows nothing; give more units than failures."
             )
@@ -167,7 +175,7 @@ def _units(p: float, c: int, level: float) -> int:
     risk = (1 - level) * (1 + _ROUNDING)
     n = bisect_left(range(MAX_N + 1), True, lo=c + 1, key=lambda n: bool(_passing(n, c, p) <= risk))
     if n > MAX_N:
-        raise InputError(
+        raise LimitError(
             f"This test would need over {MAX_N:,} units; run it for longer with a family and a "
             "duration, or ask for a lower reliability or fewer failures."
         )
@@ -183,7 +191,7 @@ def _duration(ageing: _Ageing, target: Floats, n: int, c: int, level: float) -> 
     if not sound or not math.isclose(
         _passing(n, c, ageing.failing(target, duration)).item(), 1 - level, rel_tol=1e-3
     ):
-        raise InputError(
+        raise DataError(
             f"Under {ageing.spec} no duration can be found that shows this with n = {n:,} and "
             f"failures = {c:,}; give a duration instead, to find the units."
         )
@@ -192,12 +200,12 @@ def _duration(ageing: _Ageing, target: Floats, n: int, c: int, level: float) -> 
 
 def _check_duration(ageing: _Ageing, target: Floats, duration: float) -> None:
     if ageing.failing(target, duration).item() == 0:
-        raise InputError(
+        raise DataError(
             f"Under {ageing.spec} a product on target cannot fail within {duration:g}, so such a "
             "test shows nothing; give a longer duration."
         )
     if not ageing.is_informative(duration):
-        raise InputError(
+        raise ConflictError(
             f"Under {ageing.spec} a test shows nothing unless it ends on the same side of loc as "
             f"at; give a duration {'above' if ageing.at > ageing.loc else 'below'} {ageing.loc:g}."
         )
@@ -205,17 +213,17 @@ def _check_duration(ageing: _Ageing, target: Floats, duration: float) -> None:
 
 def _checked_ageing(spec: ModelSpec, at: float | None, target: float) -> _Ageing:
     if spec.family.limit_law:
-        raise InputError(
+        raise UnsupportedError(
             f"The limit law {spec.family.name} counts no units; "
             "give a life distribution, such as weibull:shape=2."
         )
     if spec.free != ("scale",):
-        raise InputError(_not_scale_alone(spec))
+        raise UnsupportedError(_not_scale_alone(spec))
     if at is None:
-        raise InputError("With a family the reliability is that at some age; give at (--at).")
+        raise MissingOptionError("With a family the reliability is that at some age; give `at`.")
     ageing = _Ageing(spec, at)
     if np.isnan(ageing.scale(np.array([target]))).any():
-        raise InputError(
+        raise DataError(
             f"No scale gives {spec} a reliability of {target:g} at {at:g}; "
             "check its loc and its shapes, or give another age."
         )
@@ -250,22 +258,24 @@ def _true_reliabilities(values: Any, target: float) -> Floats:
 
 def _checked_fraction(value: Any, name: str) -> float:
     if not 0 < (fraction := as_number(value, name)) < 1:
-        raise InputError(f"{name} is {fraction:g}; give a fraction between 0 and 1, such as 0.9.")
+        raise BadValueError(
+            f"{named(name)} is {fraction:g}; give a fraction between 0 and 1, such as 0.9."
+        )
     return fraction
 
 
 def _checked_time(value: Any, name: str) -> float:
     if (time := as_number(value, name)) <= 0:
-        raise InputError(f"{name} is {time:g}; give a time above 0.")
+        raise BadValueError(f"{named(name)} is {time:g}; give a time above 0.")
     return time
 
 
 def _check_counts(**lists: list[Any]) -> None:
     for name, values in lists.items():
         if not values:
-            raise InputError(f"{name} is empty; give at least one number.")
+            raise BadValueError(f"{named(name)} is empty; give at least one number.")
     if (count := math.prod(map(len, lists.values()))) > MAX_DESIGNS:
-        raise InputError(
+        raise LimitError(
             f"{' and '.join(lists)} make {count:,} tests, and the limit is {MAX_DESIGNS:,}; "
             "give fewer."
         )

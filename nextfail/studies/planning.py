@@ -9,7 +9,13 @@ from scipy import special
 
 from nextfail.classical.plug_in import marginal_bounds
 from nextfail.data import as_ranks
-from nextfail.errors import FitError, InputError, MomentError
+from nextfail.errors import (
+    BadValueError,
+    ConflictError,
+    FitError,
+    LimitError,
+    MomentError,
+)
 from nextfail.fitting.analysis import NO_RANKS
 from nextfail.lookup.design import Design
 from nextfail.lookup.source import DENSE_RANKS, TableSource
@@ -75,14 +81,14 @@ def plan(
 def _checked_model(model: ModelSpec, truth: Truth) -> ModelSpec:
     """Estimates have a precision only where the model holds the truth."""
     if model.plain("A plan").family.name != truth.standard.name:
-        raise InputError(
+        raise ConflictError(
             f"A plan gives the precision of estimates of {truth.standard.name}, the assumed "
             f"distribution, and not of {model.family.name}; leave family out, or use simulate."
         )
     for key, value in model.given.items():
         if value != truth.params[key]:
-            raise InputError(
-                f"family fixes {key} at {value:.15g}, but the assumed distribution has "
+            raise ConflictError(
+                f"`family` fixes {key} at {value:.15g}, but the assumed distribution has "
                 f"{truth.params[key]:.15g}; give the same value, or write {key}=free."
             )
     return model
@@ -95,12 +101,12 @@ def _checked_pairs(truth: Truth, n: Any, r: Any) -> list[tuple[int | None, int]]
     )
     pairs = [(size, stop) for size in sizes for stop in stops if size is None or stop <= size]
     if not pairs:
-        raise InputError(
-            f"No test of {sizes[-1]:,} units can see {stops[0]:,} failures; give r up to n."
+        raise BadValueError(
+            f"No test of {sizes[-1]:,} units can see {stops[0]:,} failures; give `r` up to n."
         )
     if len(pairs) > MAX_DESIGNS:
-        raise InputError(
-            f"n and r make {len(pairs):,} designs, and the limit is {MAX_DESIGNS:,}; give fewer."
+        raise LimitError(
+            f"`n` and r make {len(pairs):,} designs, and the limit is {MAX_DESIGNS:,}; give fewer."
         )
     return pairs
 

@@ -1,7 +1,7 @@
 """A simulation study: its settings, its running, and its summary."""
 
 import copy
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import suppress
 from typing import Any
@@ -14,13 +14,18 @@ from nextfail.data import Sample
 from nextfail.data.columns import as_number, as_times, as_whole_number
 from nextfail.data.limits import MAX_ROWS
 from nextfail.data.wording import continued
-from nextfail.errors import FitError, InputError
+from nextfail.errors import (
+    BadValueError,
+    DataError,
+    FitError,
+    MissingOptionError,
+    UnsupportedError,
+)
 from nextfail.fitting.average import is_average
 from nextfail.lookup.source import TableSource
 from nextfail.lookup.workers import run_tasks
 from nextfail.notes import Note, distinct
 from nextfail.orderstats import has_moment, tail_indices
-from nextfail.progress import Progress, watched
 from nextfail.registry import ModelSpec, Registry
 from nextfail.results import Estimate, Performance, Simulation
 from nextfail.results.simulation import MISSES, OF_INTERVALS
@@ -29,6 +34,7 @@ from nextfail.service.options import (
     LINEAR_METHODS,
     METHODS,
     Options,
+    as_names,
     checked_choice,
     future_ranks,
     ranks_among_new,
@@ -45,20 +51,18 @@ _AHEAD_WITHOUT_N = 10
 
 def checked_methods(methods: Any, level: Any, side: Any, seed: Any) -> dict[str, Options]:
     """The options that each of `methods` stands for, under its name."""
-    if isinstance(methods, str) or not isinstance(methods, Iterable):
-        methods = str(methods).split(",")
-    parsed = dict(map(_parsed, methods))
+    parsed = dict(map(_parsed, as_names(methods)))
     if not parsed:
-        raise InputError("methods is empty; give at least one, such as blup/pivot.")
+        raise BadValueError("`methods` is empty; give at least one, such as blup/pivot.")
     return {name: Options.checked(level, side, *pair, seed) for name, pair in parsed.items()}
 
 
 def checked_clock(r: Any, stop: Any, inspect: Any) -> Clock | None:
     """How the clock stops each test; None where the failure `r` does."""
     if (r is None) == (stop is None and inspect is None):
-        raise InputError(
-            "A test needs one way to stop; give r (--r), a failure, or else stop (--stop), a time, "
-            "or inspect (--inspect), the times of its inspections."
+        raise MissingOptionError(
+            "A test needs one way to stop; give `r`, a failure, or else `stop`, a time, "
+            "or `inspect`, the times of its inspections."
         )
     if r is not None:
         return None
@@ -66,7 +70,7 @@ def checked_clock(r: Any, stop: Any, inspect: Any) -> Clock | None:
     if stop is not None:
         times = np.append(times[times < as_number(stop, "stop")], as_number(stop, "stop"))
     if not len(times):
-        raise InputError("inspect is empty; give the times of the inspections.")
+        raise BadValueError("`inspect` is empty; give the times of the inspections.")
     return Clock(times, inspected=inspect is not None)
 
 
@@ -87,7 +91,9 @@ def checked_study(
     if clock is None:
         first = r = as_whole_number(r, "r", least=1, most=MAX_ROWS)
         if n is not None and r >= n:
-            raise InputError(f"r is {r}, which leaves none of {n} units to fail; give r below n.")
+            raise BadValueError(
+                f"`r` is {r}, which leaves none of {n} units to fail; give `r` below n."
+            )
     else:
         first, r = _failures_by(truth, n, clock)
     if ranks is None:
@@ -102,11 +108,11 @@ def checked_study(
         family = truth.usual_model
     model = family.strip().lower() if is_average(family) else registry.model(family)
     if n is None and not (isinstance(model, ModelSpec) and model.family.limit_law):
-        raise InputError(f"Fitting {model} needs the number of units; give n (--n).")
+        raise MissingOptionError(f"Fitting {model} needs the number of units; give `n`.")
     if isinstance(model, ModelSpec) and r < len(model.free) - len(model.priors):
-        raise InputError(
+        raise DataError(
             f"{model} has {len(model.free)} unknown parameters, and r is only {r}; "
-            "raise r, or fix a parameter in family."
+            "raise `r`, or fix a parameter in family."
         )
     seed = next(iter(methods.values())).seed
     # A copy has nothing in memory, like a worker's, so the last digits of its tables are the same.
@@ -116,26 +122,24 @@ def checked_study(
 def _failures_by(truth: Truth, n: int | None, clock: Clock) -> tuple[int, int]:
     """How many units typically fail before the clock stops, and how many at the very most."""
     if n is None or truth.standard.limit_law:
-        raise InputError("A test that the clock stops needs an ordinary family and n (--n).")
+        raise UnsupportedError("A test that the clock stops needs an ordinary family and `n`.")
     z = (clock.times[-1:] - truth.params["loc"]) / truth.params["scale"]
     mean = n * float(truth.standard.cdf(z)[0])
     if not 0.01 < mean < n - 0.01 or mean > MAX_ROWS / 2:
-        raise InputError(
+        raise DataError(
             f"Under {truth}, {mean:.3g} of the {n:,} units fail by the time {clock.times[-1]:g}; "
             "choose a time by which some fail, and some do not."
         )
     return min(round(mean), n - 1), min(int(special.pdtrik(1 - 1e-14, mean)) + 2, n)
 
 
-def simulate(
-    study: Study, tests: Any, executor: Executor | None, progress: Progress | None
-) -> Simulation:
+def simulate(study: Study, tests: Any, executor: Executor | None) -> Simulation:
     """Run `tests` tests, and sum up each method."""
     tests = as_whole_number(tests, "tests", least=2, most=MAX_TESTS)
     store_warnings = _prepare_table(study)
     # A method that cannot suit the design is refused here, before any worker is troubled.
     trials.run(trials.Task(study, tuple(study.methods), range(1)))
-    scores = _run(study, tests, executor, progress)
+    scores = _run(study, tests, executor)
     if all(score.failed == tests for score in scores.values()):
         reason = next(iter(scores.values())).reason
         raise FitError(f"None of the {tests:,} tests gave an answer: {continued(reason)}")
@@ -189,9 +193,7 @@ def _prepare_table(study: Study) -> tuple[str, ...]:
     return ()
 
 
-def _run(
-    study: Study, tests: int, executor: Executor | None, progress: Progress | None
-) -> dict[str, Score]:
+def _run(study: Study, tests: int, executor: Executor | None) -> dict[str, Score]:
     """Add up the tasks in their own order, whatever order they finish in."""
     totals = dict.fromkeys(study.methods, Score())
     waiting: dict[int, dict[str, Score]] = {}
@@ -207,8 +209,7 @@ def _run(
 
     work = trials.run if executor is None else trials.run_in_worker
     sent = study if executor is None else study.for_workers()
-    with watched(progress):
-        run_tasks(work, trials.split(sent, tests), keep, executor)
+    run_tasks(work, trials.split(sent, tests), keep, executor)
     return totals
 
 

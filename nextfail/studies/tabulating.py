@@ -9,7 +9,7 @@ import numpy as np
 from nextfail.arrays import Ints
 from nextfail.data import as_ranks
 from nextfail.data.ranks import next_ranks
-from nextfail.errors import InputError, MomentError
+from nextfail.errors import BadValueError, LimitError, MissingOptionError, MomentError
 from nextfail.lookup.design import Design
 from nextfail.lookup.pivots import checked_probabilities
 from nextfail.lookup.precompute import models_on_grid
@@ -17,11 +17,11 @@ from nextfail.lookup.source import TableSource
 from nextfail.model.life_model import LifeModel
 from nextfail.notes import Note, distinct
 from nextfail.orderstats import MAX_N, MAX_RANKS, has_moment, tail_indices
-from nextfail.progress import Progress
+from nextfail.progress import steps
 from nextfail.registry import ModelSpec, Registry
 from nextfail.results.tables import PARTS, Row, Tables
 from nextfail.service import lookups
-from nextfail.service.options import checked_choice
+from nextfail.service.options import as_names, checked_choice
 from nextfail.studies.planning import MAX_DESIGNS
 
 _MOST_ENTRIES = 1_000_000
@@ -38,7 +38,6 @@ def tabulate(
     only: Any,
     probabilities: Any,
     seed: int,
-    progress: Progress | None,
     registry: Registry,
     source: TableSource,
 ) -> Tables:
@@ -46,9 +45,9 @@ def tabulate(
     specs = list({str(m): m for m in models_on_grid(registry, family, shapes or {})}.values())
     for spec in specs:
         if unknown := LifeModel.without_data(spec).free_shapes:
-            raise InputError(
+            raise MissingOptionError(
                 f"The tables of {spec} depend on {unknown[0]}; give it in the family's name, as in "
-                f"{spec.family.name}:{unknown[0]}=VALUE, or list its values in shapes (--shapes)."
+                f"{spec.family.name}:{unknown[0]}=VALUE, or list its values in `shapes`."
             )
     parts = _checked_parts(only)
     wanted = None if ranks is None else as_ranks(ranks)
@@ -58,13 +57,12 @@ def tabulate(
         for size, stops in _stops(spec, n, r).items()
     ]
     if wanted is not None and not any(len(f) for *_, designs in samples for f in designs.values()):
-        raise InputError("None of ranks lies after r and up to n; give the failures to predict.")
+        raise BadValueError("None of ranks lies after r and up to n; give the failures to predict.")
     _check_size([designs for *_, designs in samples], parts)
     maker = _Maker(parts, probabilities, seed, source)
     total = sum(len(designs) for *_, designs in samples)
-    for done, _ in enumerate(chain.from_iterable(maker.add(*sample) for sample in samples), 1):
-        if progress is not None and total > 1:
-            progress(done, total)
+    for _ in steps(chain.from_iterable(maker.add(*sample) for sample in samples), total):
+        pass
     return Tables(
         **{part.replace("-", "_"): tuple(rows) for part, rows in maker.rows.items()},
         probabilities=maker.probabilities,
@@ -77,11 +75,8 @@ def tabulate(
 def _checked_parts(only: Any) -> tuple[str, ...]:
     if only is None:
         return PARTS
-    names = (
-        only if isinstance(only, Iterable) and not isinstance(only, str) else str(only).split(",")
-    )
-    if not (parts := tuple(checked_choice(name, "table", PARTS) for name in names)):
-        raise InputError(f"only names no table; choose from {', '.join(PARTS)}.")
+    if not (parts := tuple(checked_choice(name, "table", PARTS) for name in as_names(only))):
+        raise BadValueError(f"`only` names no table; choose from {', '.join(PARTS)}.")
     return parts
 
 
@@ -90,17 +85,17 @@ def _stops(spec: ModelSpec, n: Any, r: Any) -> dict[int | None, list[int]]:
     sizes: list[int | None] = [None]
     if not spec.family.limit_law:
         if n is None:
-            raise InputError(f"The tables of {spec} depend on the sample size; give n (--n).")
+            raise MissingOptionError(f"The tables of {spec} depend on the sample size; give `n`.")
         sizes = as_ranks(n, name="n", most=MAX_DESIGNS).tolist()
     if r is None:
         if spec.family.limit_law:
-            raise InputError(f"{spec} has no last failure; give r (--r).")
+            raise MissingOptionError(f"{spec} has no last failure; give `r`.")
         return {size: [size or 0] for size in sizes}
     stops = as_ranks(r, name="r", most=MAX_DESIGNS).tolist()
     found = {size: [stop for stop in stops if stop <= (size or stop)] for size in sizes}
     if not any(found.values()):
-        raise InputError(
-            f"No test of {sizes[-1]:,} units can see {stops[0]:,} failures; give r up to n."
+        raise BadValueError(
+            f"No test of {sizes[-1]:,} units can see {stops[0]:,} failures; give `r` up to n."
         )
     return {size: fitting for size, fitting in found.items() if fitting}
 
@@ -115,14 +110,14 @@ def _check_size(samples: list[dict[int, Ints]], parts: tuple[str, ...]) -> None:
     for designs in samples:
         size = max(r + len(future) for r, future in designs.items())
         if size > MAX_RANKS:
-            raise InputError(f"A table holds at most {MAX_RANKS:,} ranks; give a smaller r (--r).")
+            raise LimitError(f"A table holds at most {MAX_RANKS:,} ranks; give a smaller `r`.")
         entries += size * (size // 2 if "covariances" in parts else 1)
         for r, future in designs.items():
             entries += 4 * r + 2 * len(future) * (r if "predictor-weights" in parts else 1)
     if entries > _MOST_ENTRIES:
-        raise InputError(
+        raise LimitError(
             f"These tables would have about {entries:,} entries, and the limit is "
-            f"{_MOST_ENTRIES:,}; give fewer shapes, n or r, or choose tables with only (--only)."
+            f"{_MOST_ENTRIES:,}; give fewer shapes, n or r, or choose tables with `only`."
         )
 
 

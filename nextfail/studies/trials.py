@@ -11,7 +11,7 @@ import numpy as np
 
 from nextfail.arrays import Floats, Ints
 from nextfail.data import Sample
-from nextfail.errors import FitError, InputError, MomentError
+from nextfail.errors import BadValueError, FitError, InputError, MomentError
 from nextfail.fitting.context import FitContext
 from nextfail.fitting.ensemble import Ensemble
 from nextfail.lookup.source import TableSource
@@ -106,7 +106,7 @@ class Study:
             self.truth.standard.ilogsf(-hazards[:, first : first + len(tests)].T)
         )
         if not np.isfinite(times).all():
-            raise InputError(
+            raise BadValueError(
                 f"The failure times of {self.truth} are beyond the range of floating point; "
                 "choose milder parameters, or earlier ranks."
             )

@@ -6,7 +6,7 @@ from typing import Any
 
 from nextfail.arrays import Floats
 from nextfail.data.columns import as_whole_number
-from nextfail.errors import InputError
+from nextfail.errors import MissingOptionError
 from nextfail.registry import Family, ModelSpec
 from nextfail.registry.family import format_spec
 
@@ -49,8 +49,8 @@ class Truth:
     def checked_size(self, n: Any) -> int | None:
         """The number of units, which only a limit law can do without."""
         if n is None and not self.standard.limit_law:
-            raise InputError(
-                f"The failures of {self.standard.name} depend on the number of units; give n (--n)."
+            raise MissingOptionError(
+                f"The failures of {self.standard.name} depend on the number of units; give `n`."
             )
         return None if n is None else as_whole_number(n, "n", least=1)
 

@@ -127,7 +127,7 @@ def test_moments(invoke, as_json, as_csv):
 def test_a_failing_group_hides_no_other(invoke, as_json, as_csv):
     first, failed, last = as_json("predict", *GROUPED, status=2)["groups"]
     assert (first["group"], failed["group"], last["group"]) == ("=x=a", "=x=b", "=x=c")
-    assert set(failed) == {"group", "error"}
+    assert set(failed) == {"group", "error", "error_details"}
     tenfold = 10 * np.array(column(first["predictions"], "upper"))
     assert column(last["predictions"], "upper") == pytest.approx(tenfold)
     names = [row["group"] for row in as_csv("predict", *GROUPED, status=2)]

@@ -53,7 +53,7 @@ def forge(n, ranks, change, **key_changes):
 
 def test_precompute_list_and_remove():
     result = db("precompute --family normal --family weibull --shapes shape=2,10 --n 3-4")
-    assert "Computed 6 tables" in result.stdout and "100%" in result.stderr
+    assert "Computed 6 tables" in result.stdout
     assert listed("--n 4") == [("normal", 4), ("weibull:shape=2", 4), ("weibull:shape=10", 4)]
     header, row = db("list --family normal --n 3 --format csv").stdout.splitlines()
     assert header.startswith("family,revision,n,ranks,error,generator,bytes,kind,")
@@ -80,7 +80,13 @@ def test_export_and_import():
     assert data("export out.db --family exponential")["exported"] == 2
     assert data("import out.db --db other.db")["imported"] == 2
     again = data("import out.db --db other.db")
-    assert again == {"imported": 0, "present": 2, "warnings": [], "warning_codes": []}
+    assert again == {
+        "imported": 0,
+        "present": 2,
+        "warnings": [],
+        "warning_codes": [],
+        "warning_details": [],
+    }
     assert listed("--db other.db") == [("exponential", 3), ("exponential", 4)]
 
 

@@ -59,7 +59,7 @@ def test_demonstrate_in_each_format(invoke):
     ("arguments", "words"),
     [
         ((*TARGET, "--family", "exponential", "--duration", "2,000"), "thousands separator"),
-        ((*TARGET, "--failures", "one"), "not a number"),
+        ((*TARGET, "--failures", "one"), "plain number"),
         ((*TARGET, "--family", "weibull"), "weibull:shape=VALUE"),
         (("tables", "gamma", "--n", "5", "--shapes", "shape"), "Cannot read --shapes"),
     ],

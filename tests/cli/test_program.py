@@ -8,7 +8,7 @@ from importlib.metadata import version
 
 import pytest
 
-import nextfail as nf
+from nextfail.cli import main
 
 TIMES = ("--times", "1,2,4", "--n", "5", "--family", "weibull")
 
@@ -25,7 +25,7 @@ def test_version(invoke):
 def test_every_listed_command_has_help(invoke):
     listing = invoke().stdout.split("Commands:\n")[1].split("\n\n")[0]
     names = [line.split()[0] for line in listing.splitlines() if line[2] != " "]
-    assert len(names) == 15
+    assert len(names) == len(main.list_commands(None))
     for name in names:
         assert invoke(name, "--help").stdout.startswith(f"Usage: nextfail {name} ")
 
@@ -35,7 +35,7 @@ def test_every_listed_command_has_help(invoke):
     [
         (["predcit"], "did you mean predict?"),
         (["predict", *TIMES, "--levle", "0.9"], "--level"),
-        (["predict", *TIMES, "--level", "high"], "'high' is not a number"),
+        (["predict", *TIMES, "--level", "high"], "cannot be 'high'"),
         (["predict", *TIMES, "--level", "95"], "95"),
         (["predict", *TIMES, "--level"], "--level"),
         (["predict", *TIMES, "--format", "xml"], "'json'"),
@@ -64,7 +64,7 @@ def test_ctrl_c_ends_quietly(invoke, monkeypatch):
     def interrupt(*args, **kwargs):
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(nf.PredictionService, "predict", interrupt)
+    monkeypatch.setattr("nextfail.requests.analyses.forecast", interrupt)
     assert invoke("predict", *TIMES, status=130).output.strip() == ""
 
 

@@ -122,7 +122,7 @@ def test_the_report_of_cells_leads_with_the_mildest_and_heads_each(invoke):
 def test_help_puts_a_command_s_own_options_first(invoke):
     text = invoke("count", "--help").stdout
     order = [
-        "Options:",
+        "Question:",
         "  --horizon ",
         "The test:",
         "  --n ",

@@ -16,7 +16,6 @@ def test_simulate_prints_what_python_returns_whatever_the_jobs(invoke):
     for jobs in ("1", "2"):
         result = invoke(*STUDY, *METHODS, "--format", "json", "--jobs", jobs)
         assert json.loads(result.stdout) == study.to_dict()
-        assert "Simulating" in result.stderr
     assert invoke(*STUDY, *METHODS).stdout.strip() == repr(study)
     rows = list(csv.DictReader(invoke(*STUDY, *METHODS, "--format", "csv").stdout.splitlines()))
     pivot = study.methods["blup/pivot"]
@@ -42,7 +41,7 @@ def test_plan_in_each_format(invoke):
     [
         (("plan", "--family", "normal", "--n", "9", "--r", "3"), "--law"),
         (("plan", "normal", "--n", "9", "--r", "3.5"), "r cannot hold"),
-        (("simulate", "normal", "--r", "3"), "give n"),
+        (("simulate", "normal", "--r", "3"), "give --n"),
         (("simulate", "gamma:shape=2", "--n", "9", "--r", "3", "--methods", "blup"), "shape known"),
     ],
 )

@@ -9,7 +9,7 @@ from contextlib import contextmanager
 
 import pytest
 
-from nextfail.cli import cluster, workers
+from nextfail.cli import cluster, pool, workers
 from nextfail.errors import NextfailError
 
 PRECOMPUTE = ("db", "precompute", "--db", "own.db", "--family", "normal", "--n", "2-4")
@@ -23,7 +23,7 @@ def pool_sizes(monkeypatch):
     def record(jobs):
         yield sizes.append(jobs)
 
-    monkeypatch.setattr(workers, "_processes", record)
+    monkeypatch.setattr(pool, "processes", record)
     monkeypatch.setattr(os, "cpu_count", lambda: 64)
     return sizes
 

@@ -81,7 +81,7 @@ def test_what_would_be_misread_is_refused(refusal, make, said):
 
 @pytest.mark.parametrize("n", [1, 2.5, True, "20", 1e9 + 1, float("nan"), [20], 10**400])
 def test_a_bad_n(refusal, n):
-    assert refusal(as_sample, [1, 2], n).startswith("n ")
+    assert refusal(as_sample, [1, 2], n).startswith("--n ")
 
 
 def test_settings_are_added_to_a_sample(refusal):

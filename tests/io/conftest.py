@@ -7,6 +7,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 
+from nextfail.cli.spelling import with_flags
 from nextfail.data.sample import life_data
 from nextfail.io import read_sample
 
@@ -47,6 +48,22 @@ def rows():
         return dict(counts)
 
     return rows
+
+
+@pytest.fixture(scope="session")
+def same_sample():
+    """Whether two samples hold the same units, whatever their notes."""
+
+    def same_sample(first, second):
+        one, other = life_data(first), life_data(second)
+        names = ("lower", "upper", "counts", "running", "entry", "modes", "started")
+        return (
+            all(np.array_equal(getattr(one, name), getattr(other, name)) for name in names)
+            and (first.to_dict(), one.calendar) == (second.to_dict(), other.calendar)
+            and one.stresses.keys() == other.stresses.keys()
+        )
+
+    return same_sample
 
 
 @pytest.fixture(scope="session")
@@ -94,6 +111,7 @@ def advice():
     """The keywords that a message advises: one dict for each of its alternatives."""
 
     def advice(message):
+        message = with_flags(message)
         phrases = re.findall(r"(?:--[a-z-]+ (?:'[^']*'|[\w%/-]+) ?)+", message)
         pairs = (re.findall(r"--([a-z-]+) '?((?<=')[^']*|[\w%/-]+)", each) for each in phrases)
         return [{flag.replace("-", "_"): value for flag, value in each} for each in pairs]

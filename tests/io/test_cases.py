@@ -2,6 +2,7 @@
 
 import pytest
 
+from nextfail.cli.spelling import with_flags
 from nextfail.io import read_sample
 from nextfail.notes import codes_of
 
@@ -77,7 +78,7 @@ def test_runout_and_right_are_suspensions(read, units):
 
 def test_an_empty_status_is_called_empty(read, refusal):
     text = "hours,status\n10,\n20,\n"
-    assert "'status', which is empty" in read(text).notes[0]
+    assert "'status', which is empty" in with_flags(read(text).notes[0])
     assert "is empty" in refusal(read, text, status_column="status")
 
 
@@ -103,8 +104,8 @@ def test_a_column_that_could_matter_is_named_with_its_option(read, name, cells, 
     text = "hours,status,{}\n10,F,{}\n20,F,{}\n30,S,{}\n".format(name, *cells.split())
     options = {"time_column": "hours"}
     (note,) = read(text, **options).notes
-    assert f"'{name}'" in note
-    assert option in note
+    assert f"'{name}'" in with_flags(note)
+    assert option in with_flags(note)
 
 
 @pytest.mark.parametrize(

@@ -189,7 +189,7 @@ def test_dates_beside_ages_are_used_only_when_asked_for(read, refusal, advice, u
     by_date, ignored = advice(refusal(read, text))
     assert units(read(text, **by_date)) == ([100], [300])
     assert units(read(text, **ignored)) == ([100, 300], [])
-    assert "--start-column" in read(text, **ignored).notes[0]
+    assert "`start_column`" in read(text, **ignored).notes[0]
     assert units(read(text, start_column="installed", as_of=AS_OF)) == ([235], [502])
 
 

@@ -7,9 +7,11 @@ import os
 from collections import Counter
 from math import inf
 
-from hypothesis import given, settings
+import pytest
+from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
+import nextfail as nf
 from nextfail.data import parse_ranks
 from nextfail.data.calendar import Calendar
 from nextfail.errors import InputError
@@ -72,6 +74,22 @@ def as_csv(rows, delimiter=","):
     return text.getvalue()
 
 
+@pytest.mark.parametrize(
+    "strategy", [st.deferred(lambda: plausible_files()), grids.map(lambda rows: (as_csv(rows), {}))]
+)
+def test_the_fuzzing_reaches_files_that_are_read(read, strategy):
+    """Otherwise the tests that allow a refusal would prove nothing."""
+    outcomes = []
+
+    @fuzz
+    @given(strategy)
+    def attempt(file):
+        outcomes.append(outcome(read, file[0], **file[1]) is not None)
+
+    attempt()
+    assert 0.02 < sum(outcomes) / len(outcomes) < 0.9
+
+
 @fuzz
 @given(texts | st.binary(max_size=40) | grids.map(as_csv), st.just({}) | options)
 def test_no_file_crashes_the_reader(read, content, options):
@@ -126,15 +144,16 @@ def saved_files(draw):
         [*above, *zip(*map(columns.get, names), strict=True)], draw(st.sampled_from(",;\t"))
     )
     held = tuple(sorted(t for t, s in zip(times, states, strict=True) if s == k) for k in "FS")
-    return text, decimal, held
+    return text, decimal, held, bool(above) and len(names) > 1
 
 
 @fuzz
 @given(saved_files())
 def test_a_saved_file_is_read_rightly_or_queried(read, units, saved):
-    text, decimal, held = saved
+    text, decimal, held, headed = saved
     sample = outcome(read, text, decimal=decimal)
-    assert sample is None or units(sample) == held
+    # Only without a header of several names can a comma or a space leave any doubt.
+    assert (sample is None and not headed) or units(sample) == held
     guessed = outcome(read, text)
     # With nothing to suggest otherwise, 2.135 is taken at its face value.
     at_face_value = decimal == "," and "." in text
@@ -187,11 +206,14 @@ def plausible_files(draw):
 
 
 @fuzz
+@example(("hours,status\n5,F\n9,S", {}))
 @given(plausible_files())
-def test_no_layout_crashes_the_reader(read, file):
+def test_no_layout_crashes_the_reader(read, same_sample, file):
     text, options = file
-    sample = outcome(read, text, **options)
-    assert sample is None or all(note.isprintable() for note in sample.notes)
+    sample, seen = outcome(read, text, **options), outcome(nf.preview, io.StringIO(text), **options)
+    if sample is not None:
+        assert all(note.isprintable() for note in sample.notes)
+        assert same_sample(read(text, **seen.options), sample)
     outcome(read_groups, io.StringIO(text), 1, **options)
     outcome(read_shipments, io.StringIO(text), Calendar(datetime.date(2023, 12, 31), "months"))
 
@@ -225,6 +247,7 @@ def test_saved_dates_are_read_rightly_or_queried(read, rows, lives, pattern, del
     text = as_csv([["installed", "failed"], *cells], delimiter)
     assert rows(read(text, as_of=as_of, date_format=pattern)) == held
     guessed = outcome(read, text, as_of=as_of)
+    assert guessed is not None or "/" in pattern
     assert guessed is None or rows(guessed) == held or "whole months" in guessed.notes[0]
 
 

@@ -31,7 +31,7 @@ def test_options_apply_to_each_group():
 
 def test_a_bad_group_is_named_with_its_lines(refusal):
     text = "time,status,lot\n1,F,A\n2,S,B\n3,S,B\n4,S,A\n5,S,B\n"
-    assert "group 'lot=B' (lines 3-4,6), n is 2" in refusal(groups, text, "lot", n=2)
+    assert "group 'lot=B' (lines 3-4,6), --n is 2" in refusal(groups, text, "lot", n=2)
     assert list(groups(text, "lot", n=2, skip_lines="3-4,6")) == ["lot=A"]
     assert [(s.n, s.r) for s in groups(text, "lot").values()] == [(2, 1), (3, 0)]
 

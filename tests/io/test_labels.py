@@ -4,6 +4,7 @@ from math import inf
 
 import pytest
 
+from nextfail.cli.spelling import with_flags
 from nextfail.data.sample import life_data
 
 MODES = {(10, 10, "wear"): 1, (20, 20, "right"): 1, (30, inf, ""): 1, (40, 40, "wear"): 1}
@@ -19,7 +20,7 @@ def test_a_row_with_no_mode_has_not_failed(read, rows, unfailed):
 def test_one_mode_in_two_spellings(read, spelling):
     sample = read(f"hours,mode\n10,wear\n20,{spelling}\n30,\n", mode_column="mode")
     assert life_data(sample).modes.tolist() == ["wear", "wear", ""]
-    assert "was taken for 'wear'" in sample.notes[0]
+    assert "was taken for 'wear'" in with_flags(sample.notes[0])
 
 
 def test_modes_beside_a_status(read, refusal, rows):
@@ -39,7 +40,7 @@ def test_a_status_of_modes_advises_the_mode_column(read, refusal, advice, rows, 
 
 def test_letters_are_modes_unless_failed_says_otherwise(read):
     text = "hours,mode\n10,A\n20,B\n30,S\n40,C\n"
-    assert "--failed" in read(text, mode_column="mode").notes[0]
+    assert "--failed" in with_flags(read(text, mode_column="mode").notes[0])
     assert read(text, mode_column="mode", failed="A,B,C").failures.tolist() == [10, 20, 40]
 
 

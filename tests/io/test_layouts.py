@@ -4,6 +4,7 @@ import io
 
 import pytest
 
+from nextfail.cli.spelling import with_flags
 from nextfail.io import read_sample
 
 TIMES = [32.0, 35.4, 36.2]
@@ -121,7 +122,7 @@ def test_failures_and_suspensions_read_without_remark(read, units, text):
 def test_what_is_assumed_or_left_out_is_said(read, text, remark):
     sample = read(text)
     assert sample.failures.tolist() == TIMES
-    assert remark in " ".join(sample.notes)
+    assert remark in with_flags(" ".join(sample.notes))
 
 
 @pytest.mark.parametrize(
@@ -137,7 +138,7 @@ def test_what_is_assumed_or_left_out_is_said(read, text, remark):
 def test_a_doubtful_row_is_kept_and_named(read, text, remark):
     sample = read(text)
     assert sample.r == sum(not line[0].isalpha() for line in text.splitlines())
-    assert remark in " ".join(sample.notes)
+    assert remark in with_flags(" ".join(sample.notes))
 
 
 def test_a_label_like_a_summary_is_data_when_data_follow(read):

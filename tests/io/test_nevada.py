@@ -211,3 +211,9 @@ def test_months_with_a_space(read, rows):
 )
 def test_a_row_of_units_under_the_months(read, rows, units):
     assert rows(read(CHART.replace("\n", f"\n{units}\n", 1)), "started") == LOTS
+
+
+def test_a_lot_that_is_older_than_the_chart_enters_at_its_age_in_the_unit(read, rows):
+    chart = "quarter,shipped,Q3 2024,Q4 2024\nQ1 2024,100,2,3\nQ3 2024,80,1,0\n"
+    found = rows(read(chart), "entry")
+    assert found == {(6, 9, 6): 2, (9, 12, 6): 3, (12, inf, 6): 95, (0, 3, 0): 1, (6, inf, 0): 79}

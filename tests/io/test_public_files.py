@@ -8,6 +8,7 @@ from collections import Counter
 import numpy as np
 import pytest
 
+from nextfail.cli.spelling import with_flags
 from nextfail.data.sample import life_data
 from nextfail.io import read_groups, read_sample
 
@@ -37,7 +38,7 @@ def test_zelens_eight_cells(public):
     cells = read_groups(path, "celsius,volts")
     assert [(s.n, s.r, s.running.total, s.notes) for s in cells.values()] == [(8, 4, 4, ())] * 8
     assert cells["celsius=170, volts=200"].failures.tolist() == [439, 904, 1092, 1105]
-    assert "--group-by" in read_sample(path).notes[0]
+    assert "--group-by" in with_flags(read_sample(path).notes[0])
 
 
 def test_complete_files(public):

@@ -1,22 +1,25 @@
-import json
+from unittest import mock
 
-import click
 import pytest
 from click.testing import CliRunner
 
-from nextfail.cli.inputs import OPTION_GROUPS, sample_options
-from nextfail.data.sample import life_data
+from nextfail.cli import main
+from nextfail.errors import InputError
 
 
 def run(*arguments, stdin=None):
-    @click.command()
-    @sample_options
-    @click.option("--level", default=0.95)
-    def command(samples, level):
-        seen.update(samples)
-
+    """The samples that `nextfail preview` reads."""
     seen = {}
-    CliRunner().invoke(command, arguments, input=stdin, catch_exceptions=False)
+
+    def show(preview, output_format):
+        if preview.questions and preview.sample is None:
+            raise preview.questions[0]
+        seen.update(preview.groups or {"": preview.sample})
+
+    with mock.patch("nextfail.cli.questions.show", show):
+        done = CliRunner().invoke(main, ["preview", *arguments], input=stdin)
+    if done.exit_code:
+        raise InputError(done.stderr.removeprefix("Error: ").splitlines()[0])
     return seen
 
 
@@ -61,28 +64,8 @@ def test_bad_arguments(refusal, arguments, said):
     assert said in refusal(run, *arguments.split())
 
 
-def test_every_option_is_in_one_group():
-    command = click.command()(sample_options(lambda samples: None))
-    flags = [flag for param in command.params[1:] for flag in param.opts]
-    assert flags == [flag for group in OPTION_GROUPS.values() for flag in group]
-
-
 def test_a_dated_file():
     text = "in,out\n03/01/2023,04/02/2023\n03/01/2023,\n"
     arguments = "- --start-column in --end-column out --date-format day-first --unit weeks"
     sample = run(*arguments.split(), "--as-of", "14/03/2023", stdin=text)[""]
     assert (sample.failures.tolist(), sample.now) == ([32 / 7], 10)
-
-
-def test_stress_and_use_name_the_whole_header():
-    @click.command()
-    @sample_options
-    @click.option("--stress", type=json.loads)
-    @click.option("--use", type=json.loads)
-    def command(samples, stress, use):
-        seen.extend([list(life_data(samples[""]).stresses), stress, use])
-
-    seen = []
-    arguments = ["-", "--stress", '{"temp": "arrhenius"}', "--use", '{"temp": 40}']
-    CliRunner().invoke(command, arguments, input="hours,Temp (°C)\n5,85\n", catch_exceptions=False)
-    assert seen == [["Temp (°C)"], {"Temp (°C)": "arrhenius"}, {"Temp (°C)": 40}]

@@ -3,6 +3,7 @@ import tracemalloc
 
 import pytest
 
+from nextfail.cli.spelling import with_flags
 from nextfail.data.limits import MAX_BYTES
 from nextfail.io import read_sample
 
@@ -31,7 +32,7 @@ def test_another_code_page_can_spoil_only_a_label(read, name, encoding):
     content = f"{name}\n32.5\n".encode(encoding)
     guessed = read(content)
     assert guessed.failures.tolist() == [32.5]
-    assert "--encoding" in guessed.notes[0]
+    assert "--encoding" in with_flags(guessed.notes[0])
     assert read(content, encoding=encoding).unit == name
 
 
@@ -88,7 +89,7 @@ def test_a_large_file_is_refused_by_its_size(tmp_path, refusal):
 
 
 def test_the_row_limit_is_exact(read, refusal, monkeypatch):
-    monkeypatch.setattr("nextfail.io.body.MAX_ROWS", 1000)
+    monkeypatch.setattr("nextfail.io.table.body.MAX_ROWS", 1000)
     assert read("time\n" + "7\n" * 1000).r == 1000
     assert "rows, which is the limit" in refusal(read, "time\n" + "7\n" * 1001)
 

@@ -1,5 +1,7 @@
 import pytest
 
+from nextfail.cli.spelling import with_flags
+
 
 @pytest.mark.parametrize("name", ["status", "event", "cens", "censor", "not failed", "X"])
 def test_numeric_flags_are_never_guessed(read, refusal, units, name):
@@ -14,7 +16,7 @@ def test_a_header_that_explains_the_flags_is_followed_aloud(read, units, name, f
     sample = read(f"hours,{name}\n32,{failure}\n36,{failure}.0\n40,{1 - failure}\n")
     assert units(sample) == ([32, 36], [40])
     (note,) = sample.notes
-    assert f"{failure} was read as a failure" in note
+    assert f"{failure} was read as a failure" in with_flags(note)
 
 
 def test_flags_without_a_header_are_not_taken_for_decimals(read, refusal, units):
@@ -35,7 +37,7 @@ def test_a_status_of_all_ones(read, refusal):
     assert "--failed" in refusal(read, text)
     complete = read(text, failed=1)
     assert complete.n == 2
-    assert "All 2 units" in complete.notes[0]
+    assert "All 2 units" in with_flags(complete.notes[0])
     assert "--status-column none" in refusal(read, text, failed=1, n=20)
     assert read(text, status_column="none", n=20).n == 20
     assert read(text.replace("status", "censored")).r == 0
@@ -46,7 +48,7 @@ def test_a_status_of_all_ones(read, refusal):
 def test_flags_that_look_reversed(read):
     text = "time,status\n10,1\n20,1\n30,1\n30,0\n30,0\n30,0\n"
     assert read(text, failed=1).notes == ()
-    assert "swapped" in read(text, failed=0).notes[0]
+    assert "swapped" in with_flags(read(text, failed=0).notes[0])
     assert "swapped" in read("time,failed\n10,1\n20,0\n30,1\n", failed=0).notes[0]
 
 
@@ -59,7 +61,7 @@ def test_a_suspension_before_the_first_failure(read):
 
 def test_an_early_unit_said_to_be_running_points_to_in_service(read):
     text = "time,status\n5,running\n10,failed\n30,running\n"
-    assert "--in-service" in read(text).notes[0]
+    assert "--in-service" in with_flags(read(text).notes[0])
     assert read(text, in_service=True).notes == ()
 
 
@@ -91,7 +93,7 @@ def test_one_mode_of_several(read, units):
     text = "time,mode\n10,wear\n20,crack\n30,\n40,wear\n"
     sample = read(text, failed="wear")
     assert units(sample) == ([10, 40], [20, 30])
-    assert "'crack' and a blank" in sample.notes[0]
+    assert "'crack' and a blank" in with_flags(sample.notes[0])
     assert units(read(text, failed="wear,crack")) == ([10, 20, 40], [30])
 
 

@@ -47,12 +47,13 @@ def test_an_interrupted_run_resumes(source, threads):
         if done >= 2:
             raise KeyboardInterrupt
 
-    with ThreadPoolExecutor(1) as pool, pytest.raises(KeyboardInterrupt):
+    with ThreadPoolExecutor(1) as pool, pytest.raises(KeyboardInterrupt), watched(interrupt):
         executor = pool if threads else None
-        precompute(source, REGISTRY, "exponential", "1-6", executor=executor, progress=interrupt)
+        precompute(source, REGISTRY, "exponential", "1-6", executor=executor)
     kept, seen = len(stored(source)), []
     assert kept >= 2
-    done = precompute(source, REGISTRY, "exponential", "1-6", progress=lambda *p: seen.append(p))
+    with watched(lambda *p: seen.append(p)):
+        done = precompute(source, REGISTRY, "exponential", "1-6")
     assert (done.computed, done.present) == (6 - kept, kept)
     assert seen == sorted(seen) and seen[-1] == (6, 6)
 
@@ -68,7 +69,7 @@ def test_a_law_without_a_variance_does_not_stop_the_rest(source):
     [
         ("normal", {}, "needs sample sizes"),
         ("normal", {"n": 5001}, "give `upto`"),
-        ("normal", {"n": 10**6, "upto": 5001}, "upto cannot be"),
+        ("normal", {"n": 10**6, "upto": 5001}, "`upto` cannot be"),
         ("l3", {}, "give `upto`"),
         ("gamma", {"n": 3}, "every shape"),
         ("gamma", {"n": 3, "shapes": {"shap": [1]}}, "open shape"),

@@ -8,11 +8,11 @@ import pytest
 from matplotlib.figure import Figure
 
 import nextfail as nf
+from nextfail import report
 from nextfail.data import Sample
 from nextfail.errors import FitError, InputError, NextfailError
 from nextfail.output import pictures
 from nextfail.output.axes import set_time_axis
-from nextfail.reporting import report
 
 
 @pytest.fixture

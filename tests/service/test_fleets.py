@@ -95,8 +95,14 @@ def test_many_ages_under_a_warranty_are_summarised_without_loss():
     )
 
 
-def test_minitabs_published_warranty_forecast(public):
-    sample = nf.read_sample(public / "fitted/inspection/minitab_compressor.csv", in_service=True)
+def test_minitabs_published_warranty_forecast():
+    """Minitab's example of warranty prediction: a year of 1,000 compressors a month."""
+    returns = [7, 5, 7, 10, 12, 4, 8, 6, 5, 5, 0, 0]
+    survivors = [998, 999, 998, 999, 994, 994, 988, 989, 993, 979, 1000, 1000]
+    ages = np.arange(1.0, 13)
+    sample = nf.Sample.from_intervals(
+        [*(ages - 1), *ages], [*ages, *[None] * 12], returns + survivors, in_service=True
+    )
     settings = {"family": "weibull", "interval": "plug-in", "drift": "none"}
     got = nf.count(sample, horizon=5, every=1, future=1000, **settings)
     totals = [period.cumulative_expected for period in got.periods]

@@ -119,7 +119,7 @@ def test_rounding_that_matters_draws_a_warning_and_is_not_exact():
     times = np.sort(100 * np.random.default_rng(0).weibull(2, 100))[:50]
     coarse = nf.predict(5 * np.round(times / 5), 100, "weibull", ranks=51)
     assert (coarse.exact, coarse.warning_codes) == (False, ("rounded-times",))
-    assert "--resolution 5" in coarse.warnings[0]
+    assert "`resolution=5`" in coarse.warnings[0]
     fine = nf.predict(
         np.round(np.append(times[:47], times[[5, 20, 40]]), 2), 100, "weibull", ranks=51
     )
@@ -129,7 +129,7 @@ def test_rounding_that_matters_draws_a_warning_and_is_not_exact():
 def test_read_outs_taken_as_exact_times_name_the_option():
     got = nf.life(nf.Sample([168, 500, 1000], 77, counts=[2, 4, 5]), family="weibull")
     assert (got.exact, got.warning_codes[0]) == (False, "rounded-times")
-    assert "say --inspected" in got.warnings[0]
+    assert "say `inspected`" in got.warnings[0]
 
 
 def test_declared_rounding_covers_the_next_failure():

@@ -183,7 +183,7 @@ def test_a_backtest_leaves_out_the_mildest_cell():
             {"stress": ARRHENIUS | {"volts": "power"}},
             "celsius and volts move together",
         ),
-        (oven(temp=CELSIUS), {"stress": {"temp": "arrhenius"}}, "temperature-unit"),
+        (oven(temp=CELSIUS), {"stress": {"temp": "arrhenius"}}, "temperature_unit"),
         (oven(celsius=CELSIUS - 360), {"stress": ARRHENIUS}, "absolute zero"),
         (oven(), {"stress": ARRHENIUS, "use": {"celsius": -300}}, "absolute zero"),
         (oven(), {"stress": ARRHENIUS, "temperature_unit": "kelvin"}, "says celsius"),
@@ -206,7 +206,7 @@ def test_refusals(sample, arguments, words):
 
 
 def test_a_stress_that_is_left_out_is_named():
-    assert "--stress celsius" in nf.fit(oven(), family="weibull").warnings[0]
+    assert "`stress`" in nf.fit(oven(), family="weibull").warnings[0]
 
 
 TIMES = np.array([5, 13, 30, 66, 110, 160, 212, 240, 261, 275, 290, 300.0])

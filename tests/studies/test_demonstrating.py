@@ -137,7 +137,7 @@ def test_the_picture_is_the_operating_characteristic():
         ({"level": 90}, "fraction between 0 and 1"),
         ({"true_reliability": [95]}, "fraction between 0 and 1"),
         ({"at": 0}, "above 0"),
-        ({"at": None}, "give at"),
+        ({"at": None}, "give `at`"),
         ({"duration": -1}, "above 0"),
         ({"duration": []}, "is empty"),
         ({"failures": []}, "is empty"),

@@ -1,0 +1,85 @@
+"""How failures arise: the one type that the likelihood and the forecasts ask.
+
+With H the cumulative hazard, a unit's "gain" over some time is the rise of its H.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+
+from nextfail.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Process:
+    """Each unit fails once, and is then gone. A count of failures is a sum of binomial ones.
+
+    Where only a fraction of the units can fail, that is the distribution's affair: its H levels
+    off.
+
+    Attributes:
+        counts_units: a sample has a number of units, and a life is that of one of them.
+    """
+
+    counts_units: ClassVar[bool] = True
+
+    def at_risk(self, units: int | None) -> int | None:
+        """How many of so many units can fail; None if there is no end to their failures."""
+        return units
+
+    def log_exact(self, log_density: Floats, log_survival: Callable[[], Floats]) -> Floats:
+        """The likelihood's term for a failure at an exact time."""
+        return log_density
+
+    def log_between(self, start: Floats, end: Floats) -> Floats:
+        """The term for a failure between two ages, at which ln S is `start` and `end`."""
+        return np.asarray(start + np.log(-np.expm1(end - start)))
+
+    def mean(self, gain: Floats) -> Floats:
+        """The failures expected of one unit."""
+        return np.asarray(-np.expm1(-gain))
+
+    def gain(self, mean: Floats) -> Floats:
+        """The inverse of `mean`."""
+        return np.asarray(-np.log1p(-mean))
+
+    def later_gain(self, before: Floats, within: Floats) -> Floats:
+        """The gain whose `mean` is that of a period, given the gains before it and within it."""
+        return self.gain(np.exp(-before) * self.mean(within))
+
+
+class Poisson(Process):
+    """A failure leaves as many units at risk, so a count is Poisson, with the gain as its mean."""
+
+    def at_risk(self, units: int | None) -> None:
+        return None
+
+    def mean(self, gain: Floats) -> Floats:
+        return gain
+
+    def gain(self, mean: Floats) -> Floats:
+        return mean
+
+    def later_gain(self, before: Floats, within: Floats) -> Floats:
+        return within
+
+
+class Countless(Poisson):
+    """The first failures of very many units, as under a limit law; or record values.
+
+    Each failure brings the hazard rate to the likelihood, or the gain between its bounds. One
+    unfailed row of count 1 marks how far the process was watched.
+    """
+
+    counts_units = False
+
+    def log_exact(self, log_density: Floats, log_survival: Callable[[], Floats]) -> Floats:
+        return log_density - log_survival()
+
+    def log_between(self, start: Floats, end: Floats) -> Floats:
+        return np.asarray(np.log(start - end))
+
+
+ONCE, COUNTLESS = Process(), Countless()

@@ -1,0 +1,1 @@
+"""Each question, declared once as a frozen request. Every front end is derived from these."""

@@ -1,0 +1,129 @@
+"""What every question about a sample has, and the same question put to several groups."""
+
+from collections.abc import Mapping, Sequence
+from concurrent.futures import Executor
+from dataclasses import KW_ONLY, replace
+from functools import partial
+from typing import Annotated, Any, TypeAlias, TypeVar
+
+from numpy.typing import ArrayLike
+
+from nextfail.data import Sample, as_sample, life_data
+from nextfail.errors import NextfailError
+from nextfail.fitting.context import FitContext
+from nextfail.lookup.workers import map_tasks
+from nextfail.notes import surviving
+from nextfail.options import Kind, Option
+from nextfail.requests.base import Answer, Request, Resources, request
+from nextfail.requests.shared import STRESSES, Level, Seed
+from nextfail.results import Groups
+from nextfail.results.base import Result
+from nextfail.service.options import DRIFTS, checked_choice, checked_seed
+
+Times: TypeAlias = ArrayLike | Sample
+_Other = TypeVar("_Other", bound="SampleRequest[Any]")
+
+
+@request
+class SampleRequest(Request[Answer]):
+    """`times` are the failure times so far, in any order; a `Sample`; or SciPy's `CensoredData`.
+
+    `n` is the number of units put on test, unless `times` accounts for them all, and `elapsed` the
+    time that the test has reached. With `in_service`, suspended units still run at their own ages.
+    """
+
+    times: Times
+    n: int | None = None
+    _: KW_ONLY
+    elapsed: float | None = None
+    in_service: bool = False
+    level: Level = 0.95
+    stress: Annotated[
+        Mapping[str, Any] | None,
+        Option(
+            "The relationship of each stress: arrhenius, eyring, power, linear or factor. "
+            "arrhenius:0.7 fixes the coefficient, and arrhenius:0.6..0.8 is a prior.",
+            "COLUMN=RELATIONSHIP",
+            STRESSES,
+            kind=Kind.PAIRS,
+        ),
+    ] = None
+    temperature_unit: Annotated[
+        str | None,
+        Option(
+            "That of a temperature whose header does not say.",
+            "UNIT",
+            STRESSES,
+            ("celsius", "kelvin", "fahrenheit"),
+        ),
+    ] = None
+    without: Annotated[
+        str | Sequence[str] | None,
+        Option("A failure mode to take as cured.", "MODE", STRESSES, kind=Kind.NAMES),
+    ] = None
+    seed: Seed = 0
+
+    def like(self, kind: type[_Other], **changes: Any) -> _Other:
+        """Another question, with those of these options that it takes."""
+        own: dict[str, Any] = vars(self) | {"progress": None}
+        return kind(**{name: v for name, v in own.items() if kind.takes(name)} | changes)
+
+    def _answer(self, resources: Resources) -> Answer:
+        sample = as_sample(self.times, self.n, self.elapsed, self.in_service)
+        with surviving(list(sample.notes)):
+            return self._analyse(sample, self._context(sample, resources))
+
+    def _analyse(self, sample: Sample, context: FitContext) -> Answer:
+        raise NotImplementedError
+
+    def _context(self, sample: Sample, resources: Resources) -> FitContext:
+        options, headers = vars(self), list(life_data(sample).stresses)
+        drift = checked_choice(options.get("drift", "none"), "drift", DRIFTS)
+        return FitContext(
+            *resources,
+            seed=checked_seed(self.seed),
+            stress=_by_header(self.stress, headers),
+            use=_by_header(options.get("use"), headers),
+            temperature_unit=self.temperature_unit,
+            without=self.without,
+            drift=drift == "auto",
+        )
+
+
+def _by_header(named: Any, headers: list[str]) -> Any:
+    """A mapping from stresses, with 'temp' spelt out as its header, 'Temp (°C)'."""
+    if not hasattr(named, "items") or all(name in headers for name in named):
+        return named
+    from nextfail.io.table.columns import header_named
+
+    spelt = {header_named(headers, name): value for name, value in named.items()}
+    return spelt if len(spelt) == len(named) else named
+
+
+@request
+class GroupsRequest(Request[Groups]):
+    """One question, whose own `times` are not used, put to each of `samples`."""
+
+    question: SampleRequest[Result]
+    samples: Mapping[str, Times | NextfailError]
+    _: KW_ONLY
+    executor: Executor | None = None
+
+    def _answer(self, resources: Resources) -> Groups:
+        tasks = [
+            each if isinstance(each, NextfailError) else replace(self.question, times=each)
+            for each in self.samples.values()
+        ]
+        outcomes = map_tasks(partial(_outcome, resources), tasks, self.executor)
+        errors = [each for each in outcomes if isinstance(each, NextfailError)]
+        # An error that all the groups share is the question's.
+        if len(errors) == len(outcomes) and len(set(map(str, errors))) == 1:
+            raise errors[0]
+        return Groups(results=dict(zip(map(str, self.samples), outcomes, strict=True)))
+
+
+def _outcome(resources: Resources, task: Request[Result] | NextfailError) -> Result | NextfailError:
+    try:
+        return task if isinstance(task, NextfailError) else task.run(resources)
+    except NextfailError as error:
+        return error
