@@ -1,6 +1,6 @@
 """Decide how a table is to be read, or ask. All guessing from headers is here, with its reasons."""
 
-from nextfail.errors import ConflictError
+from nextfail.errors import ConflictError, UnsupportedError
 from nextfail.io.detect import charts, clocks, kinds, repeats, unused
 from nextfail.io.detect.draft import Draft
 from nextfail.io.detect.roles import find_roles
@@ -11,6 +11,12 @@ from nextfail.io.table.vocabulary import FAILURE_WORDS, RETURN_WORDS
 def detect(draft: Draft) -> None:
     """Settle all that the options left open."""
     if charts.is_chart(draft):
+        if draft.options.get("counts") == "cumulative":
+            raise UnsupportedError(
+                "A Nevada chart cannot be read as running totals; give each period's own returns, "
+                "and leave `counts` out.",
+                option="counts",
+            )
         charts.find_chart(draft)
     else:
         find_roles(draft, draft.options)
