@@ -1,5 +1,6 @@
 """A reading laid open: each column's role, the first rows, the open questions, and its options."""
 
+import datetime
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any, cast
@@ -101,6 +102,8 @@ def _pins(
         name: value for name, value in options.items() if value is not None and value is not False
     }
     pins |= decided
+    if isinstance(as_of := pins.get("as_of"), datetime.date):
+        pins["as_of"] = str(as_of)[:10]  # JSON has no dates.
     if mapping.layout in (DECLARED["layout"].choices or ()):
         pins["layout"] = mapping.layout
     for role in ROLES:
@@ -142,8 +145,8 @@ def _as_read(records: Records) -> str:
     records = records.only(records.counts > 0)
     parts = [_phrase(records, at) for at in range(len(records.rows))[:_RECORDS_IN_ROW]]
     if len(records.rows) > _RECORDS_IN_ROW:
-        failed, unit = records.failed, _unit(records)
-        reached = f"{records.times.max():.6g}{unit}"
+        failed, oldest = records.failed, records.times.max()
+        reached = f"{oldest:.6g}{_unit(records, oldest)}"
         return f"{records.counts[failed].sum():,} of {records.counts.sum():,} failed by {reached}"
     return "; ".join(parts) or "no unit"
 
@@ -171,8 +174,10 @@ def _phrase(records: Records, at: int) -> str:
     since = (
         f", watched from {records.entry[at]:.6g}" if watched and records.entry is not None else ""
     )
-    return f"{f'{count:,} ' * int(count != 1)}{text}{_unit(records)}{since}"
+    unit = _unit(records, lower if upper == np.inf else upper)
+    return f"{f'{count:,} ' * int(count != 1)}{text}{unit}{since}"
 
 
-def _unit(records: Records) -> str:
-    return f" {records.unit}" if records.calendar else ""
+def _unit(records: Records, age: float) -> str:
+    unit = f" {records.unit}" if records.calendar else ""
+    return unit.removesuffix("s") if age == 1 else unit
