@@ -11,6 +11,7 @@ from nextfail.requests.samples import SampleRequest
 
 _Arguments = ParamSpec("_Arguments")
 _Answer = TypeVar("_Answer")
+_Request = TypeVar("_Request", bound=Request[Any])
 
 _PROGRESS = (
     "`progress` is called with (done, total) as the work goes on, and an exception that it raises "
@@ -25,7 +26,7 @@ def method(
     kind = cast("type[Request[_Answer]]", make)
 
     def call(self: Any, /, *args: _Arguments.args, **options: _Arguments.kwargs) -> _Answer:
-        return kind(*args, **with_files_read(kind, options)).run(self._resources)
+        return made(kind, name, *args, **options).run(self._resources)
 
     summary, heading, example = inspect.cleandoc(kind.__doc__ or "").partition("\nExample:")
     data = inspect.cleandoc(SampleRequest.__doc__ or "") if issubclass(kind, SampleRequest) else ""
@@ -39,7 +40,16 @@ def method(
     return call
 
 
-def with_files_read(kind: type[Request[Any]], options: dict[str, Any]) -> dict[str, Any]:
+def made(kind: type[_Request], name: str, /, *args: Any, **options: Any) -> _Request:
+    """The request of a call to the method `name`, which is what a wrong argument's error names."""
+    options = _with_files_read(kind, options)
+    try:
+        return kind(*args, **options)
+    except TypeError as error:
+        raise TypeError(str(error).replace(f"{kind.__name__}.__init__", name)) from None
+
+
+def _with_files_read(kind: type[Request[Any]], options: dict[str, Any]) -> dict[str, Any]:
     """The options, with the content of each file in place of its path."""
     paths = [name for name, value in options.items() if isinstance(value, str | os.PathLike)]
     declared = kind.declared() if paths else {}

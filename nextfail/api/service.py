@@ -5,11 +5,11 @@ from collections.abc import Iterable, Mapping
 from concurrent.futures import Executor
 from typing import Any
 
-from nextfail.api.methods import method, with_files_read
+from nextfail.api.methods import made, method
 from nextfail.errors import BadValueError, ConflictError
 from nextfail.files import write_file
 from nextfail.lookup.source import DEFAULT, Default, TableSource
-from nextfail.progress import Progress
+from nextfail.progress import Progress, watched
 from nextfail.registry import Registry
 from nextfail.requests import analyses, designs
 from nextfail.requests.base import Resources
@@ -81,9 +81,9 @@ class PredictionService:
 
         kinds = {name: k for name, k in QUESTIONS.items() if issubclass(k, SampleRequest)}
         kind = kinds[checked_choice(question, "question", tuple(kinds))]
-        if not hasattr(samples, "items") or not len(samples):
+        if not isinstance(samples, Mapping) or not samples:
             raise BadValueError("`samples` names no groups; give a dict, as read_groups returns.")
-        asked = kind((), **with_files_read(kind, options))
+        asked = made(kind, "by_group", (), **options)
         return GroupsRequest(asked, samples, executor=executor, progress=progress).run(
             self._resources
         )
@@ -94,6 +94,7 @@ class PredictionService:
         path: str | os.PathLike[str] | None = None,
         *,
         title: str = TITLE,
+        progress: Progress | None = None,
         **options: Any,
     ) -> str:
         """One self-contained HTML page: the answer, warnings, pictures, tables and assumptions.
@@ -105,6 +106,7 @@ class PredictionService:
                 `NextfailError`, its section says so.
             path: where to write the page, if anywhere. It is returned in either case. The file is
                 written whole or not at all, and never over a database.
+            progress: as for `predict`. It is also called while the pictures are drawn.
 
         Example:
             >>> import nextfail as nf
@@ -120,12 +122,13 @@ class PredictionService:
                 f"`{next(iter(options))}` cannot change a result that is already made; give the "
                 "data in place of the results, or leave it out."
             )
-        if found is None and isinstance(results, Mapping):
-            found = self.by_group("report", results, title=title, **options)
-        elif found is None:
-            options = with_files_read(ReportRequest, options)
-            found = ReportRequest(results, title=title, **options).run(self._resources)
-        page = html_page(found, title)
+        with watched(progress):
+            if found is None and isinstance(results, Mapping):
+                found = self.by_group("report", results, title=title, **options)
+            elif found is None:
+                asked = made(ReportRequest, "report", results, title=title, **options)
+                found = asked.run(self._resources)
+            page = html_page(found, title)
         if path is not None:
             write_file(path, page.encode())
         return page

@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 from nextfail.errors import FileError, LimitError
 from nextfail.output import axes
+from nextfail.progress import tick
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,9 +57,11 @@ def render(panels: Mapping[str, Drawable], file_format: str) -> bytes:
     size = (shrink * across * axes.SIZE[0], shrink * down * axes.SIZE[1])
     figure = Figure(figsize=size, layout="constrained")
     for place, (name, result) in enumerate(panels.items(), start=1):
+        tick()
         ax = result.plot(figure.add_subplot(down, across, place))
         if name:
             axes.set_title(ax, name)
+    tick()
     file = io.BytesIO()
     with _settings_for_saving():
         figure.savefig(file, format=file_format, dpi=150, metadata=_METADATA[file_format])

@@ -10,6 +10,7 @@ from nextfail.data import RiskSet
 from nextfail.numerics.sequences import hammersley
 from nextfail.numerics.weighted import resample
 from nextfail.predictive.draw_average import HazardDraws, HazardSource, check_resolved
+from nextfail.progress import tick
 
 _DRAWS = 4096
 # The chance that each mode is the one that fails is summed over so many steps of time.
@@ -36,6 +37,7 @@ class _Pooled:
         return cls(tuple(m.take(part - start) for m, part, start in taken if len(part)), place)
 
     def gains(self, units: RiskSet, delays: Floats) -> Floats:
+        tick()
         return np.concatenate([member.gains(units, delays) for member in self.members])[self.place]
 
 
@@ -62,8 +64,10 @@ class JointDraws:
         few = self.take(np.arange(0, len(self.weights), 8)) if len(self.weights) > 1 else self
         delays = delay * np.linspace(0, 1, _STEPS + 1) ** 2
         gains = np.minimum([mode.gains(units, delays) for mode in few.modes], 1e100)
+        tick()
         steps = np.diff(gains, axis=2)
         failing = -np.diff(np.exp(-gains.sum(axis=0)), axis=1) @ np.diag(units.counts)
+        tick()
         expected = (steps / np.maximum(steps.sum(axis=0), 1e-300) * failing).sum(axis=(1, 2, 3))
         return np.asarray(expected / (expected.sum() or 1.0))
 
