@@ -118,7 +118,8 @@ def _imported(name: str) -> ModuleType:
 def _usage_sentence(error: click.UsageError) -> str:
     """Click's complaint, which can be several sentences, as one that ends in a remedy."""
     cause = " ".join(error.format_message().split())
-    for opening in ("Did you mean", "(Did you mean", "(Possible options", "Choose from"):
+    cause = re.sub(r"\((Did you mean.*)\)$", r"\1", cause)
+    for opening in ("Did you mean", "(Possible options", "Choose from"):
         cause = cause.replace(f". {opening}", f"; {opening.lower()}")
         cause = cause.replace(f" {opening}", f"; {opening.lower()}")
     if "; " in cause:
