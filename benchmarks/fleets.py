@@ -1,12 +1,11 @@
-"""Counts for dated fleets, with and without drift. Prints Markdown tables.
+"""Counts for real dated fleets. Prints a Markdown table.
 
-    python benchmarks/fleets.py FOLDER     # real fleets, one dated CSV file each
-    python benchmarks/fleets.py            # simulated fleets whose rate is steady
+    python benchmarks/fleets.py FOLDER...     # one dated CSV file a fleet
 
-A real fleet is cut every 91 days, from 182 days after watching began, and the failures of the units
-then running are counted within 91 and within 364 days. A question is kept if 5 have failed, 100 are
-running, the horizon ends within the records, and at most 5% of those units leave unfailed in it.
-The interval score is the width of the 95% interval on ln(1 + count), plus 40 times any miss.
+A fleet is cut every 91 days, from 182 days after watching began, and the failures of the units then
+running are counted within 91 and within 364 days. Of m cuts every k-th is kept, where k is m // 12
+made odd. A question is kept if 5 have failed, 100 are running, the horizon ends within the records,
+and at most 5% of those units leave unfailed in it. Scores and errors are on ln(1 + count).
 """
 
 import csv
@@ -15,21 +14,16 @@ from pathlib import Path
 
 import click
 import numpy as np
-from scores import HEADER, Outcome, outcome, summary
+from scores import HEADER, outcome, summary
 
 import nextfail as nf
 from nextfail.cli.workers import open_executor, worker_flags
 from nextfail.data import cuts, life_data
-from nextfail.data.calendar import Calendar
 from nextfail.data.sample import sample_of
 from nextfail.lookup.workers import map_tasks
 
-RIVALS = {
-    "default": {},
-    "Weibull, with drift": {"family": "weibull"},
-    "auto, no drift": {"drift": "none"},
-    "Weibull, no drift": {"family": "weibull", "drift": "none"},
-}
+RIVALS = {"default": {}, "no drift": {"drift": "none"}}
+BANDS = np.array([0.25, 0.75, 0.1, 0.9])
 Question = tuple[nf.Sample, float, int]
 
 
@@ -41,8 +35,8 @@ def read_fleet(file: Path) -> nf.Sample:
 
 def real_questions(file: Path) -> Iterator[Question]:
     data = life_data(read_fleet(file))
-    first = (data.started + np.maximum(data.entry, 0)).min()
-    for time in np.arange(first + 182, 0, 91):
+    times = np.arange((data.started + np.maximum(data.entry, 0)).min() + 182, 0, 91)
+    for time in times[:: len(times) // 12 | 1]:
         past = sample_of(cuts.as_of(data, time))
         for horizon in (91, 364):
             running, failed, lost = cuts.outcome(data, time - data.started, horizon)
@@ -50,51 +44,58 @@ def real_questions(file: Path) -> Iterator[Question]:
                 yield past, horizon, failed
 
 
-def steady_questions(seed: int, horizon: int) -> Question:
-    """18 monthly lots of 1,000, from a Weibull of shape 1.5 and scale 150 months."""
-    ages = np.repeat(np.arange(1.0, 19), 1000)
-    lives = 150 * np.random.default_rng(seed).weibull(1.5, len(ages))
-    failed = lives <= ages
-    sample = nf.Sample.from_intervals(
-        np.where(failed, np.ceil(lives) - 1, ages),
-        np.where(failed, np.ceil(lives), np.inf),
-        started=-ages,
-        calendar=Calendar(None, "months"),
-        in_service=True,
+def last_years_rate(sample: nf.Sample, horizon: float) -> float:
+    """The simplest rival: the failures for each unit and day of the last year go on."""
+    data = life_data(sample)
+    ends = data.started + np.where(data.upper < np.inf, data.upper, data.lower)
+    starts = np.maximum(data.started + np.maximum(data.entry, 0), -365)
+    rate = data.counts[(data.upper < np.inf) & (ends > -365)].sum() / (
+        data.counts @ np.maximum(ends - starts, 0)
     )
-    return sample, horizon, int(np.sum(~failed & (lives <= ages + horizon)))
+    return sample.running.total * -np.expm1(-rate * horizon)
 
 
-def answer(task: tuple[Question, dict]) -> Outcome:
+def answer(task: tuple[Question, dict]) -> list[float]:
+    """The misses and the score; the ratio of the bounds; the two errors; the inner bands' hits."""
     (sample, horizon, actual), settings = task
     count = nf.count(sample, horizon=horizon, **settings)
-    return outcome(*np.log1p([count.lower, count.upper, actual]))
+    bounds = count._distribution.quantile(BANDS).reshape(2, 2)
+    errors = np.abs(np.log1p([count.estimate, last_years_rate(sample, horizon)]) - np.log1p(actual))
+    return [
+        *outcome(*np.log1p([count.lower, count.upper, actual])),
+        (count.upper + 1) / (count.lower + 1),
+        *errors,
+        *((bounds[:, 0] <= actual) & (actual <= bounds[:, 1])),
+    ]
+
+
+def row(found: list[list[float]]) -> str:
+    table = np.array(found)
+    medians = "{:.1f} | {:.2f} | {:.2f}".format(*np.median(table[:, 3:6], axis=0))
+    return f"{summary([table[:, :3]])} | {medians} | " + "{:.0%} | {:.0%}".format(
+        *table[:, 6:].mean(axis=0)
+    )
 
 
 @click.command(help=__doc__, params=worker_flags())
-@click.argument("folder", required=False, type=click.Path(exists=True, path_type=Path))
-@click.option("--tests", default=400, help="Simulated fleets.")
+@click.argument("folders", nargs=-1, required=True, type=click.Path(exists=True, path_type=Path))
 @click.option("--only", default="", help="Only the methods whose name holds this text.")
-def main(folder: Path | None, tests: int, only: str, jobs: int, scheduler: str | None) -> None:
-    if folder:
-        groups = {file.stem: list(real_questions(file)) for file in sorted(folder.glob("*.csv"))}
-    else:
-        groups = {f"{h} months": [steady_questions(s, h) for s in range(tests)] for h in (3, 12)}
-    print(f"| method | questions | {HEADER} |\n|---|---|--:|--:|--:|--:|--:|")
+def main(folders: tuple[Path, ...], only: str, jobs: int, scheduler: str | None) -> None:
+    files = [file for folder in folders for file in sorted(folder.glob("*.csv"))]
+    fleets = {file.stem: list(real_questions(file)) for file in files}
+    print(f"| method | fleet | {HEADER} | upper/lower | error | last year's rate | 50% | 80% |")
+    print("|---|---|" + "--:|" * 10)
     with open_executor(jobs, scheduler) as executor:
         for name, settings in RIVALS.items():
-            if only not in name or (not folder and "Weibull" in name):
-                continue
-            found = {
-                label: map_tasks(answer, [(each, settings) for each in questions], executor)
-                for label, questions in groups.items()
-            }
-            if folder:
-                together = {"all": [each for outcomes in found.values() for each in outcomes]}
-                found = together | found if name == "default" else together
-            for label, outcomes in found.items():
-                if outcomes:
-                    print(f"| {name} | {label} | {summary([outcomes])} |", flush=True)
+            if only in name:
+                found = {
+                    fleet: map_tasks(answer, [(each, settings) for each in questions], executor)
+                    for fleet, questions in fleets.items()
+                    if questions
+                }
+                together = {"all": [each for answers in found.values() for each in answers]}
+                for fleet, answers in (together if settings else together | found).items():
+                    print(f"| {name} | {fleet} | {row(answers)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -19,6 +19,7 @@ class Kind(Enum):
     LABEL = auto()  # a text or a whole number, such as a column's name or place
     DATE = auto()
     TIME = auto()  # a number, or a text such as "12 months" or a date
+    TIMES = auto()  # one such time or several
     NAMES = auto()  # several texts
     RANKS = auto()  # whole numbers and ranges, such as 10,15-20
     NUMBERS = auto()  # one number or several

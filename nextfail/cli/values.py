@@ -7,7 +7,7 @@ from contextlib import suppress
 from typing import Any
 
 from nextfail.data.wording import quoted
-from nextfail.errors import BadValueError, FileError
+from nextfail.errors import BadValueError, FileError, InputError
 from nextfail.io.table.source import File, load
 from nextfail.options import Kind
 from nextfail.requests.base import Declared
@@ -32,7 +32,7 @@ def _number(name: str, text: str) -> float:
         number = float(text)
     except ValueError:
         raise BadValueError(
-            f"`{name}` cannot be {quoted(text)}; give a plain number, such as 20 or 0.95."
+            f"`{name}` cannot be {quoted(text)}; give a plain number, such as 20, 0.95 or 1e6."
         ) from None
     with suppress(ValueError):
         return int(text)
@@ -49,10 +49,13 @@ def _number_or(otherwise: Callable[[str, str], Any]) -> Callable[[str, str], Any
     return parse
 
 
-def _numbers(name: str, text: str) -> list[float]:
+_time = _number_or(lambda name, text: text)
+
+
+def _numbers(name: str, text: str, parse: Callable[[str, str], Any] = _number) -> list[Any]:
     if re.search(r",0\d\d\b", text):
         raise BadValueError(f"`{name}` has a thousands separator in {quoted(text)}; leave it out.")
-    return [_number(name, piece) for piece in text.split(",")]
+    return [parse(name, piece) for piece in text.split(",")]
 
 
 def _pairs(name: str, texts: tuple[str, ...]) -> dict[str, str]:
@@ -83,14 +86,19 @@ def _grid(name: str, texts: tuple[str, ...]) -> dict[str, list[float]]:
 
 def _file(name: str, path: str) -> File:
     if path != "-":
-        return File(path, load(path))
+        try:
+            return File(path, load(path))
+        except InputError as error:
+            error.option = name
+            raise
     if sys.stdin is None:
         raise FileError("Standard input is closed; give a file or `times`.", option=name)
     return File("standard input", load(getattr(sys.stdin, "buffer", sys.stdin)))
 
 
 _PARSERS: dict[Kind, Callable[[str, Any], Any]] = {
-    Kind.TIME: _number_or(lambda name, text: text),
+    Kind.TIME: _time,
+    Kind.TIMES: lambda name, text: _numbers(name, text, _time),
     Kind.NAMES: lambda name, texts: list(texts),
     Kind.NUMBERS: _numbers,
     Kind.PAIRS: _pairs,

@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from nextfail.arrays import Floats
+from nextfail.data.coverage import beyond
 from nextfail.data.life_data import LifeData
 
 # Two sums that should be the same age can differ by this share of it.
@@ -29,7 +30,7 @@ def at_ages(data: LifeData, ages: Floats | float) -> LifeData:
     """
     reached = np.broadcast_to(ages, data.lower.shape)
     slack = _ROUNDING * np.abs(reached)
-    failed = data.upper <= reached + slack
+    failed = data.upper + (0 if data.delays is None else data.delays) <= reached + slack
     gone = (data.upper == np.inf) & (data.lower <= reached + slack) & ~data.running
     gone |= (data.upper == np.inf) & (data.lower < reached - slack)
     watched = (reached > data.entry) & ((reached > slack) | (data.started is None))
@@ -40,6 +41,7 @@ def at_ages(data: LifeData, ages: Floats | float) -> LifeData:
         running=~(failed | gone),
         running_declared=True,
         modes=None if data.modes is None else np.where(failed, data.modes, ""),
+        delays=None if data.delays is None else data.delays * failed,
         elapsed=None,
         clock_error=(0.0, 0.0),
         in_service=data.started is not None,
@@ -49,16 +51,19 @@ def at_ages(data: LifeData, ages: Floats | float) -> LifeData:
     return cut.take(watched).merged()
 
 
-def outcome(data: LifeData, ages: Floats | float, horizon: float) -> tuple[int, int, int]:
+def outcome(
+    data: LifeData, ages: Floats | float, horizon: float, limit: float = np.inf
+) -> tuple[int, int, int]:
     """Of the units running at `ages`: their number, and how many failed, and how many were lost
-    from view unfailed, within `horizon`.
+    from view unfailed, within `horizon` and up to the age `limit`.
     """
     reached = np.broadcast_to(ages, data.lower.shape)
     slack = _ROUNDING * (np.abs(reached) + horizon)
     watched = (reached > data.entry) & ((reached > slack) | (data.started is None))
-    unfailed = data.upper == np.inf
+    unfailed, end = data.upper == np.inf, np.minimum(reached + horizon, limit)
     running = watched & (np.where(unfailed, data.lower, data.upper) > reached + slack)
-    failed = running & (data.upper <= reached + horizon + slack)
-    lost = running & unfailed & (data.lower < reached + horizon - slack)
+    running &= reached < limit - slack
+    failed = running & (data.upper <= reached + horizon + slack) & ~beyond(data, limit)
+    lost = running & unfailed & (data.lower < end - slack)
     size, failures, losses = (int(data.counts[rows].sum()) for rows in (running, failed, lost))
     return size, failures, losses

@@ -29,8 +29,12 @@ def checked_rows(
     started: Any,
     calendar: Calendar | None,
     in_service: bool,
+    **columns: Any,
 ) -> LifeData:
-    """The arguments of `Sample.from_intervals`, checked, sorted and with equal rows merged."""
+    """The arguments of `Sample.from_intervals`, checked, sorted and with equal rows merged.
+
+    `columns` are further fields of `LifeData`, which the reader has checked.
+    """
     low = as_bounds(lower, "lower bound", -np.inf)
 
     def column(values: NDArray[Any], name: str) -> NDArray[Any]:
@@ -73,6 +77,7 @@ def checked_rows(
         },
         started=None if started is None else column(as_times(started, "start"), "started"),
         calendar=calendar,
+        **columns,
     ).merged()
     if not len(data.counts):
         raise BadValueError("There is no unit to learn from; give at least one row.")

@@ -12,7 +12,18 @@ from nextfail.data.calendar import Calendar
 from nextfail.data.process import COUNTLESS, ONCE, Process
 
 # The fields of LifeData that have an entry for each row.
-_COLUMNS = ("lower", "upper", "counts", "running", "entry", "modes", "started", "cell")
+_COLUMNS = (
+    "lower",
+    "upper",
+    "counts",
+    "running",
+    "entry",
+    "modes",
+    "started",
+    "cell",
+    "delays",
+    "unseen",
+)
 # A unit counts as censored by the clock once it is past a failure by this share of the recent gap
 # between failures, and in part before that. So an answer does not jump as the clock moves on.
 _JUST_AFTER = 0.1
@@ -41,6 +52,20 @@ def tally(times: Floats, counts: Ints) -> Tally:
     distinct.setflags(write=False)
     totals.setflags(write=False)
     return Tally(distinct, totals)
+
+
+class Coverage(NamedTuple):
+    """What the caller has said of the gaps in the records. `data.coverage` allows for them.
+
+    Attributes:
+        until: the age beyond which failures are not recorded.
+        delay: the time within which every failure comes on record.
+        spread: whether lots enter service throughout their first period; None if nobody said.
+    """
+
+    until: float | None = None
+    delay: float | None = None
+    spread: bool | None = None
 
 
 class Scheme(NamedTuple):
@@ -89,6 +114,10 @@ class LifeData:
         cell: the number of each row's combination of stresses, once an analysis has named them.
         modes: the name of each row's failure mode; empty for a row that has not failed.
         started: the calendar time at which each row had age 0, counted from the as-of date.
+        delays: how long each failure took to come on record.
+        unseen: the time for which each running row has aged beyond `lower`, out of the records'
+            view.
+        spread: the ages of a row's units are spread evenly over this width, about its bounds.
         now: the earliest age at which the next failure can come.
         failures, exact, suspended: all failures by their upper bounds; those at exact times; and
             the unfailed units.
@@ -111,6 +140,10 @@ class LifeData:
     modes: NDArray[np.str_] | None = None
     started: Floats | None = None
     calendar: Calendar | None = None
+    delays: Floats | None = None
+    unseen: Floats | None = None
+    spread: float = 0.0
+    coverage: Coverage = field(default_factory=Coverage)
 
     now: float = field(init=False)
     failures: Tally = field(init=False)
@@ -200,7 +233,12 @@ class LifeData:
         """About so many rows at most, for a picture or a check: bounds widen to a grid of ages."""
         ages = np.concatenate([self.lower, self.upper, self.entry])
         ages = np.sort(ages[np.isfinite(ages)])
-        data, size = replace(self, started=None, calendar=None, modes=None, ranks=None), rows
+        data, size = (
+            replace(
+                self, started=None, calendar=None, modes=None, ranks=None, delays=None, unseen=None
+            ),
+            rows,
+        )
         while len(data.counts) > rows and (size := size // 2) > 4:
             grid = np.r_[-np.inf, ages[np.linspace(0, len(ages) - 1, size).astype(int)], np.inf]
             below = np.nextafter(
@@ -236,6 +274,8 @@ class LifeData:
             stresses={},
             modes=None,
             started=None,
+            delays=None,
+            unseen=None,
             cell=None,
         )
 
@@ -255,6 +295,7 @@ class LifeData:
             exact_times = bool(np.isin(ends[ends > -np.inf], recorded).all())
         ranked = not self.truncated and self.r > 0 and (exact_times or self.ranks is not None)
         one_age = bool((ages == self.now).all()) and not self.in_service
+        one_age &= self.unseen is None or not self.unseen.any()
         ends_at_failure = bool((ages == recorded.max(initial=-np.inf)).all())
         left_at_failures = ends_at_failure and bool(np.isin(withdrawn, recorded).all())
         failure_censored = ranked and exact_times and left_at_failures

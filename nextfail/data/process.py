@@ -21,9 +21,11 @@ class Process:
 
     Attributes:
         counts_units: a sample has a number of units, and a life is that of one of them.
+        after_failure: the value of that option; None where a failed unit is gone.
     """
 
     counts_units: ClassVar[bool] = True
+    after_failure: ClassVar[str | None] = None
 
     def at_risk(self, units: int | None) -> int | None:
         """How many of so many units can fail; None if there is no end to their failures."""
@@ -82,4 +84,23 @@ class Countless(Poisson):
         return np.asarray(np.log(start - end))
 
 
+class Repaired(Poisson):
+    """A failed unit goes on at its age (minimal repair).
+
+    Each spell between events is a row that enters at the age of the failure before it.
+    """
+
+    after_failure = "repaired"
+
+
+class Replaced(Process):
+    """A new unit takes the place of a failed one, so each position is a renewal process.
+
+    Each spell between events is a row from new, and a position's last one is running.
+    """
+
+    after_failure = "replaced"
+
+
 ONCE, COUNTLESS = Process(), Countless()
+AFTER_FAILURE = {"replaced": Replaced(), "repaired": Repaired()}

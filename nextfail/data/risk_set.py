@@ -27,24 +27,27 @@ class RiskSet:
     Attributes:
         ages, counts: of each group.
         waits: the delay after which each group begins to age.
+        unseen: for how much of its age each group has been out of view, and may have failed.
         new: the groups that have yet to start, and so have survived nothing.
         cells: the number of each group's condition, where there are stresses.
         size: the number of units; None where it is not known, as for a limit law without n.
         process: how their failures arise.
         limit: the age beyond which failures are not counted, as at the end of a warranty.
-        skip: the delay before which they are not counted, as for a later period.
+        skip: the delay before which they are not counted, as for a later period. With None, those
+            that came unseen before now are counted too.
     """
 
     ages: Floats
     counts: Floats
     waits: Floats
+    unseen: Floats
     new: Mask
     cells: Ints
     start: float
     size: int | None
     process: Process = ONCE
     limit: float = np.inf
-    skip: float = 0.0
+    skip: float | None = 0.0
 
     @classmethod
     def on_test(cls, data: LifeData, size: int | None) -> "RiskSet":
@@ -53,18 +56,25 @@ class RiskSet:
         It starts at the youngest, and older ones are at risk again once it has passed them.
         """
         units = cls.in_service(data, size)
-        return replace(units, waits=units.ages - data.now, start=data.now)
+        now = float(units.ages.min()) if len(units.ages) else data.now
+        return replace(units, waits=units.ages - now, start=now)
 
     @classmethod
     def in_service(cls, data: LifeData, size: int | None) -> "RiskSet":
         """The running units, on a clock of further running time, which ages them all alike."""
         rows = data.running
         cells = np.zeros(rows.sum()) if data.cell is None else data.cell[rows]
-        keys, which = np.unique(cells + 1j * data.lower[rows], return_inverse=True)
+        unseen = np.zeros(rows.sum()) if data.unseen is None else data.unseen[rows]
+        ages = data.lower[rows] + unseen
+        if data.unseen is not None and data.started is not None:
+            ages = -data.started[rows]  # the same, without the rounding that would part equal ages
+        keys, which = np.unique(cells + 1j * ages, return_inverse=True)
+        counts = np.bincount(which, data.counts[rows], len(keys)).astype(float)
         return cls(
             ages=keys.imag.copy(),
-            counts=np.bincount(which, data.counts[rows], len(keys)).astype(float),
+            counts=counts,
             waits=np.zeros(len(keys)),
+            unseen=np.bincount(which, unseen * data.counts[rows], len(keys)) / counts,
             new=np.zeros(len(keys), dtype=bool),
             cells=keys.real.astype(np.int64),
             start=0.0,
@@ -85,6 +95,7 @@ class RiskSet:
             ages=np.full(len(counts), birth),
             counts=counts.astype(float),
             waits=waits,
+            unseen=np.zeros(len(counts)),
             new=np.ones(len(counts), dtype=bool),
             cells=np.full(len(counts), cell),
             start=birth,
@@ -106,8 +117,18 @@ class RiskSet:
     @property
     def one_age(self) -> bool:
         """Whether the units have all survived to one age, and every later failure counts."""
-        plain = self.limit == np.inf and not self.skip
+        plain = self.limit == np.inf and not self.windowed
         return len(self.ages) == 1 and plain and not (self.new[0] or self.waits[0])
+
+    @property
+    def windowed(self) -> bool:
+        """Whether some failures come too early to be counted."""
+        return bool(self.skip or (self.skip is not None and self.unseen.any()))
+
+    @property
+    def last_seen(self) -> Floats:
+        """The age to which each group is known to have survived; -inf for a new one."""
+        return np.where(self.new, -np.inf, self.ages - self.unseen)
 
     def ages_after(self, delay: Floats) -> Floats:
         """The age of each group after each delay, one row a delay; -inf before a new one starts."""
@@ -115,7 +136,7 @@ class RiskSet:
         ages = np.minimum(self.ages + aged, np.maximum(self.limit, self.ages))
         return np.where(self.new & (aged == 0), -np.inf, ages)
 
-    def take(self, groups: Mask) -> "RiskSet":
+    def take(self, groups: Mask | Ints) -> "RiskSet":
         """Some of the groups."""
         taken = {key: getattr(self, key)[groups] for key in _BY_GROUP}
         return replace(self, size=round(taken["counts"].sum()), **taken)
@@ -162,10 +183,11 @@ class RiskSet:
                 ages=ages,
                 counts=counts,
                 waits=np.interp(ages, part.ages, part.waits),
+                unseen=np.interp(ages, part.ages, part.unseen),
                 new=np.zeros(len(ages), dtype=bool),
                 cells=np.full(len(ages), cell),
             )
         return replace(units, size=self.size)
 
 
-_BY_GROUP = ("ages", "counts", "waits", "new", "cells")
+_BY_GROUP = ("ages", "counts", "waits", "unseen", "new", "cells")

@@ -1,6 +1,6 @@
 """What is known of a life test: who failed when, who was withdrawn and who is still running."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -103,7 +103,7 @@ class Sample:
                 np.append(suspended.times, last), np.append(suspended.counts, n - listed)
             )
         data = _rows(failed, observed, suspended, bool(in_service))
-        self._fill(_run_on(data, elapsed), n, unit, notes, failed)
+        self._fill(run_on(data, elapsed), n, unit, notes, failed)
 
     @classmethod
     def from_intervals(
@@ -157,7 +157,7 @@ class Sample:
             calendar=calendar,
             in_service=in_service,
         )
-        return sample_of(_run_on(data, elapsed), unit, notes)
+        return sample_of(run_on(data, elapsed), unit, notes)
 
     def rounded(self, resolution: float, how: str = "nearest") -> "Sample":
         """The sample with its failure times taken as rounded to a step of `resolution`.
@@ -263,11 +263,11 @@ def sample_of(data: LifeData, unit: str = "", notes: tuple[str, ...] = ()) -> Sa
     return sample
 
 
-def with_data(sample: Sample, data: LifeData) -> Sample:
-    """`sample` with other rows for the same units."""
+def with_data(sample: Sample, data: LifeData, notes: Iterable[str] = ()) -> Sample:
+    """`sample` with other rows for the same units, and any more notes."""
     changed = Sample.__new__(Sample)
     recorded = None if data.ranks is None else sample.failed
-    changed._fill(data, sample.n, sample.unit, sample.notes, recorded)
+    changed._fill(data, sample.n, sample.unit, (*sample.notes, *notes), recorded)
     return changed
 
 
@@ -283,7 +283,7 @@ def with_settings(sample: Sample, n: int | None, elapsed: float | None, in_servi
     data = replace(data, in_service=in_service or data.in_service)
     if in_service:
         data = replace(data, running=still_running(data), clock_error=(0.0, 0.0))
-    changed = with_data(sample, _run_on(data, sample.elapsed if elapsed is None else elapsed))
+    changed = with_data(sample, run_on(data, sample.elapsed if elapsed is None else elapsed))
     vars(changed)["n"] = n
     return changed
 
@@ -311,7 +311,7 @@ def _rows(failed: Tally, ranks: Ints | None, suspended: Tally, in_service: bool)
     )
 
 
-def _run_on(data: LifeData, elapsed: float | None) -> LifeData:
+def run_on(data: LifeData, elapsed: float | None) -> LifeData:
     """`data` with the running units at the age `elapsed`."""
     if elapsed is None:
         return data

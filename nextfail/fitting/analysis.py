@@ -28,7 +28,7 @@ class Analysis:
 
     Args:
         stresses: of the sample's cells, in an accelerated test.
-        weak_spread, drifting: see `Prior` and `LifeModel`.
+        weak_spread: see `Prior`.
     """
 
     def __init__(
@@ -39,7 +39,6 @@ class Analysis:
         stresses: StressDesign | None = None,
         *,
         weak_spread: float = 0.0,
-        drifting: bool = False,
     ) -> None:
         self.spec, self.sample, self.context, self.stresses = spec, sample, context, stresses
         regression = stresses.regression(spec, life_data(sample)) if stresses else None
@@ -47,7 +46,7 @@ class Analysis:
         self.data = admitted(spec, sample, life_data(sample), len(unknown))
         self.scheme, self.seed = self.data.scheme, context.seed
         model = LifeModel.of(spec, *self.data.span)
-        self.model = replace(model, regression=regression, drifting=drifting)
+        self.model = replace(model, regression=regression)
         self.space = ParameterSpace(self.model, self.data, weak_spread=weak_spread)
         # Not cached_property, which in Python 3.11 makes all threads queue for one lock.
         self._posterior: list[Posterior] = []

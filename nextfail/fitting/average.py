@@ -12,14 +12,12 @@ from nextfail.errors import FitError, InputError, UnsupportedError
 from nextfail.fitting.admission import check_size
 from nextfail.fitting.analysis import Analysis
 from nextfail.fitting.context import FitContext
-from nextfail.model.drift import can_drift
 from nextfail.model.stress_design import StressDesign
 from nextfail.notes import Note
 from nextfail.plugins import average
 from nextfail.posterior.average import model_probabilities
 from nextfail.posterior.posterior import Posterior
 from nextfail.predictive.competing import Mixture
-from nextfail.predictive.drifting import DriftingHazard
 from nextfail.registry import ModelSpec
 from nextfail.registry.declaration import AUTO, FRACTION
 from nextfail.registry.spec import split_average
@@ -32,11 +30,10 @@ _NEGLIGIBLE = 1e-5
 class ModelAverage:
     """Analyses of one sample, and their probabilities, the most probable first.
 
-    A family can have several variants among the members: with and without a fraction that never
-    fails, and with a steady and a drifting rate.
+    A family can be among the members both with and without a fraction that never fails.
 
     Attributes:
-        best: the steady analysis that stands for all where one is needed. It is the most probable
+        best: the analysis that stands for all where one is needed. It is the most probable
             of those that keep lives positive, if the data are.
         averaged: several families take part.
     """
@@ -122,8 +119,7 @@ class ModelAverage:
         """What a forecast is drawn from: the members, or the best at its estimates."""
         if plug_in:
             return [Posterior.known(self.best.space, self.best.mle.params)], np.ones(1)
-        sources = [DriftingHazard(p) if p.space.model.drifting else p for p in self.posteriors]
-        return sources, self.weights
+        return self.posteriors, self.weights
 
     def best_model_note(self, what: str) -> tuple[str, ...]:
         """The warning that `what` rests on one member alone."""
@@ -158,7 +154,7 @@ class _Variants:
 
     Attributes:
         priors: the members' prior probabilities.
-        shown: the steady variant whose estimates are shown.
+        shown: the variant whose estimates are shown.
     """
 
     members: list[Analysis]
@@ -176,8 +172,8 @@ class _Variants:
     ) -> "_Variants":
         weak = candidate.weak_spread
 
-        def analysis(spec: ModelSpec, drifting: bool = False) -> Analysis:
-            return Analysis(spec, sample, context, stresses, weak_spread=weak, drifting=drifting)
+        def analysis(spec: ModelSpec) -> Analysis:
+            return Analysis(spec, sample, context, stresses, weak_spread=weak)
 
         spec = candidate.spec
         named = analysis(spec)
@@ -195,16 +191,13 @@ class _Variants:
                 # Any weight here makes the last failure's bound endless, so a slight one is cut.
                 kept = 1 - average.LEAST_LIMITED / special.expit(gain[0] + np.log(odds))
                 priors |= {limited: odds * kept} if kept > 0 else {}
-        steady = list(priors)
-        if context.drift and can_drift(named.data):
-            priors |= {analysis(each.spec, drifting=True): odds for each, odds in priors.items()}
         members, shares = list(priors), np.array(list(priors.values())) / sum(priors.values())
         if len(members) == 1:
             return cls(members, shares, shares, named)
         marginals = np.array([member.posterior.log_marginal_likelihood for member in members])
         weights = model_probabilities(shares, marginals, 1.0)
         weights[weights < _NEGLIGIBLE] = 0
-        likeliest = steady[weights.reshape(-1, len(steady)).sum(axis=0).argmax()]
+        likeliest = members[weights.argmax()]
         return cls(
             members, shares, weights / weights.sum(), likeliest if candidate.of_auto else named
         )

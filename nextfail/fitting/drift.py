@@ -1,50 +1,70 @@
-"""What the fitted models say of the failure rate in calendar time."""
+"""What is left for the calendar to explain, once the units' ages have explained all they can.
 
-from typing import NamedTuple
+The steady model is fitted first, so a rise that age accounts for is never taken for drift.
+"""
+
+from dataclasses import dataclass
 
 import numpy as np
 
 from nextfail.arrays import Floats
-from nextfail.fitting.average import ModelAverage
+from nextfail.data import LifeData, RiskSet
+from nextfail.data.calendar import PERIODS
+from nextfail.data.life_data import tally
+from nextfail.data.periods import PeriodExposure
+from nextfail.model.drift import RateFilter
+from nextfail.predictive.draw_average import HazardSource
+from nextfail.predictive.drifting import DriftingHazard
+
+# So many draws of the steady model are ranked by how fast the failures grow, and so many are kept.
+_RANKED, _KEPT = 1024, 256
+# Units started together if the middle 80% of them did within this share of the records' length.
+_TOGETHER = 0.1
 
 
-class RateHistory(NamedTuple):
-    """The failure rate of each past period.
+@dataclass(frozen=True, eq=False)
+class RateHistory:
+    """The failures of each past period, beside those `due` at the steady rate."""
 
-    Attributes:
-        ends: the calendar time at which each period ends.
-        failures, expected: those seen, and those due at a steady rate.
-        rates: relative to their mean.
-        volatility: the yearly standard deviation of the log rate, if a member drifts.
-    """
+    periods: PeriodExposure
+    due: Floats
+    rate: RateFilter
+    hazard: DriftingHazard
 
-    ends: Floats
-    failures: Floats
-    expected: Floats
-    rates: Floats
-    volatility: float | None
+    @classmethod
+    def of(cls, steady: HazardSource, data: LifeData) -> "RateHistory":
+        """The history of `data`, to which the equally weighted draws of `steady` were fitted."""
+        assert data.calendar is not None
+        periods, every = PeriodExposure(data), steady.draws()
+        index = np.arange(0, len(every.weights), max(len(every.weights) // _RANKED, 1))
+        index = np.minimum(index + np.arange(len(index)) % 3, len(every.weights) - 1)
+        draws, hazards = every.take(index), []
+        for cell, ages in enumerate(periods.ages):
+            unit = RiskSet.of_new_units(data, np.ones(1), np.zeros(1), cell)
+            hazards.append(draws.gains(unit, ages - unit.start)[..., 0])
+        expected = periods.expected(np.hstack(hazards))
+        totals = expected.sum(axis=1, keepdims=True)
+        due = np.median(expected / np.maximum(totals, 1e-300), axis=0) * np.median(totals)
+        years, seasons = periods.length / data.calendar.year, data.calendar.unit != PERIODS
+        rate = RateFilter.of(periods.failures, due, years, seasons=seasons and years < 0.6)
+        with np.errstate(all="ignore"):
+            ratios = np.where(due > 0, expected / due, 0)
+        level = np.maximum(ratios @ rate.memory, 1e-300)
+        order = np.argsort(ratios[:, np.flatnonzero(due).max(initial=0)] / level)
+        kept = order[np.linspace(0, len(order), min(_KEPT, len(order)) * 2 + 1).astype(int)[1::2]]
+        hazard = DriftingHazard(steady, index[kept], 1 / level[kept], rate, periods.length)
+        return cls(periods, due, rate, hazard)
+
+    @property
+    def lasting(self) -> float:
+        """The probability that the rate has changed in a way that outlasts a month."""
+        sizes = self.rate.sizes
+        return self.rate.probability(sizes.walk + sizes.slope + sizes.level > 0)
 
 
-def rate_history(average: ModelAverage) -> RateHistory:
-    """The history of one failure mode."""
-    steady = average.best
-    history = steady.space.likelihood.history
-    parameters, weights = steady.posterior.draws()
-    expected = history.expected(parameters.take(np.array([weights.argmax()])))[0]
-    expected *= history.failures.sum() / expected.sum()
-    rates, volatility = np.ones(len(expected)), None
-    if drifting := next((each for each in average.members if each.model.drifting), None):
-        likelihood, (parameters, weights) = drifting.space.likelihood, drifting.posterior.draws()
-        assert parameters.volatility is not None
-        volatility = float(np.exp(weights @ np.log(parameters.volatility)))
-        # The likeliest of the draws whose volatility is near the typical one.
-        near = np.argsort(np.abs(np.log(parameters.volatility / volatility)))[:32]
-        at = parameters.take(near[[likelihood.log(parameters.take(near)).argmax()]])
-        rates = np.exp(likelihood.history.integrate(at, likelihood.exposure(at))[1][0])
-        rates /= np.average(rates, weights=likelihood.history.expected(at)[0])
-    return RateHistory(history.edges[1:], history.failures, expected, rates, volatility)
-
-
-def drift_probability(average: ModelAverage) -> float:
-    """The posterior probability that the rate has drifted."""
-    return min(float(average.weights @ [member.model.drifting for member in average.members]), 1.0)
+def started_together(data: LifeData) -> bool:
+    """Whether age and date run alike for nearly all units, and so cannot be told apart."""
+    assert data.started is not None
+    starts, counts = tally(data.started, data.counts)
+    first, last = starts[np.searchsorted(np.cumsum(counts) / counts.sum(), [0.1, 0.9])]
+    return bool(last - first <= -_TOGETHER * starts[0])

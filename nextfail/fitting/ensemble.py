@@ -1,12 +1,14 @@
 """All the models behind one answer: a model average for each failure mode."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from nextfail.arrays import Floats
 from nextfail.data import LifeData, RiskSet, Sample, life_data
+from nextfail.data.coverage import trusted
+from nextfail.data.periods import has_periods
 from nextfail.data.sample import sample_of, with_data
 from nextfail.errors import (
     BadValueError,
@@ -18,7 +20,17 @@ from nextfail.fitting.admission import check_size
 from nextfail.fitting.analysis import Analysis
 from nextfail.fitting.average import ModelAverage
 from nextfail.fitting.context import FitContext
-from nextfail.fitting.modes import check_has_modes, models_of_mode, modes_kept
+from nextfail.fitting.drift import RateHistory
+from nextfail.fitting.modes import (
+    MODES_IN_INTERVALS,
+    alike_modes,
+    check_has_modes,
+    describes_each_mode,
+    group_name,
+    label_shares,
+    models_of_mode,
+    modes_kept,
+)
 from nextfail.model.stress import checked_stresses
 from nextfail.model.stress_design import StressDesign
 from nextfail.notes import Note, codes_of, prefixed
@@ -37,8 +49,11 @@ class Ensemble:
     """What every question is put to.
 
     Attributes:
-        modes: under each mode's name, the one with most failures first; under "" without modes.
+        modes: under the name of each mode or group of alike modes, the one with most failures
+            first; under "" where all the failures are fitted as one.
         sample: the caller's, in cells if there are `stresses`.
+        rows: those of its records that can be trusted.
+        labels: for each of `modes`, the share of its failures that each label has.
     """
 
     name: str
@@ -46,30 +61,72 @@ class Ensemble:
     sample: Sample
     stresses: StressDesign | None
     warnings: tuple[str, ...]
+    rows: LifeData
+    labels: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    _history: list[RateHistory] = field(default_factory=list)
 
     @classmethod
     def of(
-        cls, family: object, sample: Sample, context: FitContext, *, from_new: bool = False
+        cls,
+        family: object,
+        sample: Sample,
+        context: FitContext,
+        *,
+        from_new: bool = False,
+        each_mode: bool = False,
     ) -> "Ensemble":
-        """The models that `family` names; see `ModelAverage.of`."""
+        """The models that `family` names; see `ModelAverage.of`.
+
+        With `each_mode` every failure mode has a model of its own, even where they are alike.
+        """
         sample, stresses, notes = in_cells(sample, context)
-        data = life_data(sample)
+        data = trusted(life_data(sample))
         check_has_modes(data, context)
-        if data.modes is None or not data.r:
-            lone = ModelAverage.of(family, sample, context, stresses, from_new=from_new)
-            return cls(lone.name, {"": lone}, sample, stresses, notes + lone.warnings)
-        check_size(sample)
-        unnamed = (data.modes == "") & (data.upper < np.inf)
-        data = replace(data, modes=np.where(unnamed, _UNNAMED_MODE, data.modes))
-        names, told = modes_kept(data, context)
-        modes = {
-            name: models_of_mode(
-                name, family, sample_of(data.of_mode(name), sample.unit), context, stresses
-            )
-            for name in names
-        }
-        told += tuple(prefixed(name, w) for name, each in modes.items() for w in each.warnings)
-        return cls(next(iter(modes.values())).name, modes, sample, stresses, notes + told)
+        labels: dict[str, dict[str, float]] = {}
+        if data.modes is not None and data.r:
+            check_size(sample)
+            unnamed = (data.modes == "") & (data.upper < np.inf)
+            data = replace(data, modes=np.where(unnamed, _UNNAMED_MODE, data.modes))
+            names, told = modes_kept(data, context)
+            each_mode = each_mode or describes_each_mode(family, context)
+            groups = [[name] for name in names] if each_mode else alike_modes(data, names)
+            labels = {group_name(group): label_shares(data, group) for group in groups}
+            if len(groups) > 1 or context.without or each_mode:
+                modes = {
+                    name: models_of_mode(
+                        name,
+                        family,
+                        sample_of(data.of_mode(*group), sample.unit),
+                        context,
+                        stresses,
+                    )
+                    for name, group in labels.items()
+                }
+                told += tuple(
+                    prefixed(name, w) for name, each in modes.items() for w in each.warnings
+                )
+                if data.interval_censored.any() and (len(groups) > 1 or context.without):
+                    told += (MODES_IN_INTERVALS,)
+                name = next(iter(modes.values())).name
+                return cls(name, modes, sample, stresses, notes + told, data, labels)
+            data, labels = replace(data, modes=None).merged(), {"": label_shares(data, names)}
+        fitted = sample if data is life_data(sample) else with_data(sample, data)
+        lone = ModelAverage.of(family, fitted, context, stresses, from_new=from_new)
+        return cls(lone.name, {"": lone}, sample, stresses, notes + lone.warnings, data, labels)
+
+    @property
+    def history(self) -> RateHistory | None:
+        """The failures of the modes in question by calendar period, where the data have those."""
+        if not self._history and has_periods(self.data):
+            kept = [name for group in self.labels.values() for name in group]
+            data = self.data.of_mode(*kept) if self.best.context.without else self.data
+            self._history.append(RateHistory.of(self.steady_hazards(), data))
+        return next(iter(self._history), None)
+
+    @property
+    def drifting(self) -> bool:
+        """Whether forecasts let the failure rate change with the date."""
+        return self.best.context.drift and has_periods(self.data)
 
     @property
     def lead(self) -> ModelAverage:
@@ -93,7 +150,7 @@ class Ensemble:
     @property
     def single(self) -> bool:
         """Whether `best` is all there is."""
-        return self.members == [self.best] and not self.competing
+        return self.members == [self.best] and not (self.competing or self.drifting)
 
     @property
     def is_exact(self) -> bool:
@@ -122,7 +179,7 @@ class Ensemble:
 
     @property
     def data(self) -> LifeData:
-        return life_data(self.sample) if self.competing else self.best.data
+        return self.rows if self.competing else self.best.data
 
     def interval_name(self, asked: str) -> str:
         """Settle "auto", "exact" and "calibrated", which all integrate the parameters out."""
@@ -168,8 +225,14 @@ class Ensemble:
 
     def hazards(self, *, plug_in: bool = False) -> Mixture:
         """What a forecast is drawn from; with `plug_in`, at the estimates."""
+        if self.drifting and not plug_in and (history := self.history):
+            return [history.hazard], np.ones(1)
         mixtures = tuple(each.hazards(plug_in=plug_in) for each in self.modes.values())
         return ([CompetingHazards(mixtures)], np.ones(1)) if len(mixtures) > 1 else mixtures[0]
+
+    def steady_hazards(self) -> CompetingHazards:
+        """Equally weighted draws of all the modes, at a steady rate."""
+        return CompetingHazards(tuple(each.hazards(plug_in=False) for each in self.modes.values()))
 
     def predictive(self, units: RiskSet, interval: str = "exact") -> Predictive:
         """The predictive distribution of the failures of `units`."""

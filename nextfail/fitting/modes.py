@@ -3,9 +3,12 @@
 from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
+from typing import Any
 
 import numpy as np
+from scipy import special
 
+from nextfail.arrays import Floats, Ints
 from nextfail.data import LifeData, Sample, life_data
 from nextfail.data.sample import with_data
 from nextfail.errors import (
@@ -20,8 +23,13 @@ from nextfail.fitting.average import ModelAverage
 from nextfail.fitting.context import FitContext
 from nextfail.model.stress_design import StressDesign
 from nextfail.notes import Note
+from nextfail.numerics.weighted import mid_distribution
+from nextfail.registry.declaration import AUTO
+from nextfail.registry.spec import split_average
 
 _MOST_MODES = 50
+# The chance that labels which mean nothing set some mode apart.
+_FALSE_SPLITS = 0.05
 
 
 def check_has_modes(data: LifeData, context: FitContext) -> None:
@@ -43,6 +51,79 @@ def without_cured(sample: Sample, context: FitContext) -> tuple[Sample, tuple[st
     others = data.of_mode(*kept)
     modes = np.where(others.upper < np.inf, data.modes, "")
     return with_data(sample, replace(others, modes=modes)), notes
+
+
+def alike_modes(data: LifeData, names: list[str]) -> list[list[str]]:
+    """The modes in groups that are each fitted as one, the group with most failures first.
+
+    Modes whose hazards are in proportion fail at the same ages and stresses, and their labels then
+    tell nothing of the total. Fitted apart, each would add its own doubt about the shape, and the
+    forecast would grow with the number of labels. So a mode stands alone only where a rank test
+    shows that its failures differ from those of the modes that are still together.
+    """
+    assert data.modes is not None
+    rows = (data.upper < np.inf) & np.isin(data.modes, names)
+    modes, counts = data.modes[rows], data.counts[rows].astype(float)
+    cells = np.zeros(len(modes), np.int64) if data.cell is None else data.cell[rows]
+    # Ages are compared within each cell, and each stress across the cells.
+    traits: list[tuple[Any, Ints]] = [(data.upper[rows], cells)]
+    traits += [
+        (np.unique(v[rows], return_inverse=True)[1], 0 * cells)
+        for v in data.stresses.values()
+        if data.cell is not None
+    ]
+    together, groups = list(names), []
+    while len(together) > 1:
+        among = np.isin(modes, together)
+        which = np.searchsorted(ordered := np.sort(together), modes[among])
+        scores = np.max(
+            [_rank_scores(v[among], s[among], which, counts[among]) for v, s in traits], axis=0
+        )
+        tests = len(traits) * (len(together) if len(together) > 2 else 1)
+        if 2 * special.ndtr(-scores.max()) * tests > _FALSE_SPLITS:
+            break
+        groups.append([str(ordered[scores.argmax()])])
+        together.remove(groups[-1][0])
+    return sorted(
+        [together, *groups], key=lambda g: (-counts[np.isin(modes, g)].sum(), names.index(g[0]))
+    )
+
+
+def describes_each_mode(family: object, context: FitContext) -> bool:
+    """Whether `family` says how long lives are. It then says so of each mode alone."""
+    names = split_average(family) if isinstance(family, str) else [family]
+    specs = [context.registry.model(name) for name in names if str(name).strip().lower() != AUTO]
+    placed = [{"scale"} if "loc" in spec.family.fixed else {"loc"} for spec in specs]
+    return any(
+        key in spec.priors or (key in spec.given and key not in spec.family.fixed)
+        for spec, keys in zip(specs, placed, strict=True)
+        for key in keys
+    )
+
+
+def group_name(modes: list[str]) -> str:
+    """What a group of alike modes is called."""
+    return " + ".join(modes if len(modes) < 5 else [*modes[:3], f"{len(modes) - 3} more"])
+
+
+def label_shares(data: LifeData, modes: list[str]) -> dict[str, float]:
+    """The share that each of `modes` has of their failures."""
+    counts = np.array([data.counts[data.modes == mode].sum() for mode in modes])
+    return dict(zip(modes, (counts / counts.sum()).tolist(), strict=True))
+
+
+def _rank_scores(values: Floats, strata: Ints, which: Ints, counts: Floats) -> Floats:
+    """For each mode, the size of van Elteren's statistic against the others, as a normal score."""
+    sums, variances = np.zeros((2, which.max() + 1))
+    for rows in (strata == each for each in np.unique(strata)):
+        distinct, shares = mid_distribution(values[rows], counts[rows])
+        centred, total = shares[np.searchsorted(distinct, values[rows])] - 0.5, counts[rows].sum()
+        sizes = np.bincount(which[rows], counts[rows], len(sums))
+        sums += np.bincount(which[rows], counts[rows] * centred, len(sums))
+        variances += (
+            sizes * (total - sizes) / max(total - 1, 1) * (counts[rows] @ centred**2) / total
+        )
+    return np.asarray(np.abs(sums) / np.sqrt(variances + 1e-12))
 
 
 def modes_kept(data: LifeData, context: FitContext) -> tuple[list[str], tuple[str, ...]]:
@@ -81,15 +162,14 @@ def modes_kept(data: LifeData, context: FitContext) -> tuple[list[str], tuple[st
                 "are independent; if they share a cause, the gain will be smaller.",
             )
         )
-    if len(names) > 1 and data.interval_censored.any():
-        notes.append(
-            Note(
-                "modes-in-intervals",
-                "For the other modes, a unit that failed within an interval counts as suspended "
-                "at its middle; that is close only where few units fail in each interval.",
-            )
-        )
     return kept, tuple(notes)
+
+
+MODES_IN_INTERVALS = Note(
+    "modes-in-intervals",
+    "For the other modes, a unit that failed within an interval counts as suspended at its "
+    "middle; that is close only where few units fail in each interval.",
+)
 
 
 def models_of_mode(

@@ -124,6 +124,9 @@ class ReadOptions(TypedDict, total=False):
     end_column: Annotated[
         _Name, _column("The date of failure or removal; blank while running.", DATES)
     ]
+    reported_column: Annotated[
+        _Name, _column("The date on which each failure came on record.", DATES)
+    ]
     unit: Annotated[
         str | None,
         Option(

@@ -15,7 +15,7 @@ from nextfail.io.table.columns import Column, Table, references
 from nextfail.io.table.dates import end_of_month, month_of
 from nextfail.io.table.notation import read_counts
 from nextfail.io.table.opening import open_table
-from nextfail.io.table.periods import Periods, is_period, read_periods, unwrapped
+from nextfail.io.table.periods import Periods, is_period, read_periods, unit_in, unwrapped
 from nextfail.io.table.source import Source
 from nextfail.notes import surviving
 
@@ -32,8 +32,9 @@ def read_shipments(
         options: those of `read_sample` that describe a file's format.
 
     Returns:
-        The times, in the calendar's unit after its as-of date, and the counts. For counts alone
-        or period numbers, the times are None, and the k-th count enters as period k begins.
+        The times, in the calendar's unit after its as-of date, and the counts. For counts alone,
+        or numbered periods of no stated length, the times are None, and the k-th count enters as
+        period k begins.
 
     >>> import io
     >>> read_shipments(io.StringIO("period,units\\n1,500\\n3,700"), None)
@@ -48,13 +49,19 @@ def read_shipments(
         if labels is None:
             return None, counts
         cells = labels.cells()
-        periods = read_periods(cells, options.get("date_format"))
+        periods = read_periods(
+            cells, options.get("date_format"), keep_days=not (calendar and calendar.monthly)
+        )
         if periods is None:
             odd = next((i for i, cell in enumerate(cells) if not is_period(cell)), len(cells) - 1)
             raise table.error(odd, labels, "but the shipments must all be dated or numbered alike")
         if periods.kind == "numbers":
-            return None, _by_period(table, labels, periods.values, counts)
-        times = _times(periods, calendar)
+            counts = _by_period(table, labels, periods.values, counts)
+            unit = unit_in(labels.name) or unit_in(cells[0])
+            if unit is None or calendar is None:
+                return None, counts
+            return _numbered_times(len(counts), unit, calendar) + calendar.lag, counts
+        times = _times(periods, calendar) + (calendar.lag if calendar else 0)
         remedy = "list it among the units in service, or leave it out with `skip_lines`"
         table.refuse(times < 0, labels, "which is before the records end", remedy)
         return times, counts
@@ -89,6 +96,14 @@ def _by_period(table: Table, column: Column, numbers: Ints, counts: Ints) -> Int
     return np.bincount(numbers - 1, counts).astype(np.int64)
 
 
+def _numbered_times(size: int, unit: str, calendar: Calendar) -> Floats:
+    """The starts of the first so many days, weeks, months or years after the records end."""
+    days = np.arange(size) * DAYS_IN[unit]
+    if unit in ("days", "weeks"):
+        return np.array([calendar.after_days(each) for each in days.tolist()])
+    return np.array([calendar.after_months(round(each / DAYS_IN["months"])) for each in days])
+
+
 def _times(periods: Periods, calendar: Calendar | None) -> Floats:
     yearless = calendar is not None and calendar.as_of is None and periods.kind == "names"
     if yearless and calendar is not None and calendar.unit in DAYS_IN:
@@ -99,16 +114,14 @@ def _times(periods: Periods, calendar: Calendar | None) -> Floats:
             "The shipments are dated, and the units in service are not; "
             "give only the counts, one for each period."
         )
-    as_of, unit = calendar.as_of, DAYS_IN[calendar.unit]
+    as_of = calendar.as_of
     if periods.kind == "days":
         days = periods.values - as_of.toordinal()
         # A weekly chart ends on the day before the next week's lot.
-        weekly = calendar.unit == "weeks" and (days % 7 == 1).all()
-        return np.asarray((days - weekly) / unit)
+        weekly = (calendar.period or calendar.unit == "weeks") and (days % 7 == 1).all()
+        return np.array([calendar.after_days(each) for each in (days - bool(weekly)).tolist()])
     months, last = periods.values, month_of(as_of)
     if periods.kind == "names":
         months = unwrapped(months)
         months = months - (months.min() - last - 1) // 12 * 12
-    if as_of == end_of_month(last) and calendar.unit in ("months", "years"):
-        return (months - last - 1) * DAYS_IN["months"] / unit
-    return np.array([(end_of_month(month - 1) - as_of).days / unit for month in months])
+    return np.array([calendar.time_of(end_of_month(month - 1)) for month in months])

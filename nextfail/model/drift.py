@@ -1,152 +1,224 @@
-"""A failure rate that drifts in calendar time, and the likelihood with the drift integrated out.
+"""A failure rate that changes with the date: lasting change, seasons, noise and single incidents.
 
-In the j-th period the hazard of every unit is multiplied by exp(L_j)·G_j. L is a random walk with
-the yearly standard deviation s, the volatility, and is 0 at the as-of date. So the other parameters
-describe the fleet as it fails now. G_j is noise that passes: a gamma variable with mean 1 and
-variance 1/κ, which for a month is the walk's own. With d_j failures seen in a period, and E_j
-expected at L = 0, the steady likelihood is multiplied by
-
-    ∫ Π [ negative binomial(d_j; exp(L_j)·E_j, κ) / Poisson(d_j; E_j) ] · p(L | s) dL,
-
-which is found by Laplace's method. The walk's precision matrix is tridiagonal.
+In period j the hazard of every unit is multiplied by exp(η_j), so its failures are Poisson with
+mean E_j·exp(η_j), where E_j are those due at the steady rate. η is the sum of a random walk, a
+slope that fades, a level that reverts, a yearly wave and independent noise. Each part has a size
+that may be 0. Every combination of sizes has a Kalman filter, which is updated by matching moments
+(West, Harrison and Migon 1985), and is weighed by how well it has predicted the periods so far.
 """
+
+import itertools
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
 from scipy import special
 
-from nextfail.arrays import Floats, Ints
-from nextfail.data import LifeData
-from nextfail.model.life_model import LifeModel
-from nextfail.model.parameters import Parameters
+from nextfail.arrays import Floats, Mask
+from nextfail.progress import tick
 
-# A period is a month, or as many months as keep their number within this.
-_MOST_PERIODS = 96
-# In a stretch of this many years, the passing noise has the variance that the walk gains in it.
-NOISE_YEARS = 1 / 12
-# The cumulative hazard is taken as linear between so many ages, and starts are rounded to a period
-# over the second number.
-_AGES, _STARTS_IN_PERIOD = 48, 64
+# For each part, the standard deviations that are tried, with their prior weights. They double
+# from the least that matters to a budget to the most that real fleets have shown.
+_SIZES: dict[str, dict[float, float]] = {
+    "walk": {0: 4, 0.15: 1, 0.3: 1, 0.6: 1, 1.2: 1, 2.4: 1},  # in a year
+    "slope": {0: 3, 1: 1},  # a year
+    "level": {0: 2, 0.25: 1, 0.5: 1, 1: 1},
+    "season": {0: 2, 0.3: 1, 1: 1},
+    "noise": {0: 2, 0.2: 1, 0.4: 1, 0.8: 1, 1.6: 1},  # in a month
+}
+# In years: the reverting level and the slope fade by 1/e; a period's evidence on the sizes by half.
+_LEVEL_FADES, _SLOPE_FADES, _HALF_LIFE = 1 / 3, 0.75, 3.0
+# The chance that a period is an incident, and what that adds to the variance of its η alone.
+_INCIDENT, _INCIDENT_VARIANCE = 0.02, 4.0
+# The first η. Its mean of half the variance gives the half failure of Jeffreys' prior.
+_START_VARIANCE = 4.0
+# A fall that late reports cause can begin so many periods before the end.
+_LATE = 3
 
-
-def can_drift(data: LifeData) -> bool:
-    """Whether the data have a calendar, with a failure and at least two periods on it."""
-    return data.calendar is not None and data.r > 0 and len(period_edges(data)) > 2
-
-
-def period_edges(data: LifeData) -> Floats:
-    """The calendar times that part the periods, from before the first unit was watched to 0.
-
-    Where failures are known by their interval, a period is a whole number of those.
-    """
-    assert data.calendar is not None and data.started is not None
-    span = -(data.started + np.maximum(data.entry, 0)).min()
-    length = max(data.calendar.year / 12, span / _MOST_PERIODS)
-    widths = (data.upper - np.maximum(data.lower, 0))[data.interval_censored]
-    if len(widths):
-        step = float(np.median(widths))
-        length = step * max(round(length / step), 1)
-    return length * np.arange(-np.ceil(span / length - 1e-6), 1)
+_NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(7)
+WALK, SLOPE, LEVEL, COSINE, SINE = range(5)
 
 
-class CalendarHistory:
-    """The failures and the exposure of dated data, period by period.
+class Sizes(NamedTuple):
+    """Every combination of the parts' standard deviations, and its prior probability."""
 
-    A failure known by its bounds stands at their middle.
+    walk: Floats
+    slope: Floats
+    level: Floats
+    season: Floats
+    noise: Floats
+    prior: Floats
+
+
+class Step(NamedTuple):
+    """What so many `years` do to the state: a matrix, and new variance for each combination."""
+
+    matrix: Floats
+    variances: Floats
+
+    @classmethod
+    def of(cls, sizes: Sizes, years: float) -> "Step":
+        slope, level = np.exp(-years / np.array([_SLOPE_FADES, _LEVEL_FADES]))
+        matrix = np.diag([1, slope, level, 1, 1])
+        matrix[WALK, SLOPE] = _SLOPE_FADES * (1 - slope)
+        added = (
+            sizes.walk**2 * years,
+            sizes.slope**2 * (1 - slope**2),
+            sizes.level**2 * (1 - level**2),
+        )
+        return cls(matrix, np.array(added))
+
+
+def loadings(middle: float, years: float) -> Floats:
+    """η less its noise is this times the state, in a period of `years` that is centred there."""
+    phase, damping = 2 * np.pi * middle, np.sinc(years)
+    return np.array([1, 0, 1, damping * np.cos(phase), damping * np.sin(phase)])
+
+
+def noise_variance(sizes: Sizes, years: float) -> Floats:
+    """That of a period of `years`, in which the noise of its months averages out."""
+    return np.asarray(np.log1p(np.expm1(sizes.noise**2) / max(12 * years, 1)))
+
+
+@dataclass(frozen=True, eq=False)
+class RateFilter:
+    """The state after the last period, for each combination of sizes.
 
     Attributes:
-        edges: see `period_edges`.
-        failures: d_j.
         years: the length of a period.
+        weights: the probability of each combination.
+        means, covariances: of the state, with the combinations along the last axis.
+        log_rates: for each period, the estimate of η less its noise, from the periods up to it.
+        incidents: the probability that each period was an incident, with too many failures.
+        memory: the share that each period has in the present level.
+        shortfall: the chance of so few failures in the last period, as the earlier ones foretold
+            it; and the share that it has of what they foretold.
     """
 
-    def __init__(self, model: LifeModel, data: LifeData) -> None:
-        assert data.calendar is not None
-        self.edges = period_edges(data)
-        self.years = float(self.edges[1] - self.edges[0]) / data.calendar.year
-        ages, weights, failures = zip(*map(self._exposure, data.cells()), strict=True)
-        self._x, self._weights = model.transform.to_x(np.concatenate(ages)), np.vstack(weights)
-        self.failures: Floats = np.sum(failures, axis=0)
-        self._conditions = model.conditions(list(map(len, ages)))
+    years: float
+    sizes: Sizes
+    weights: Floats
+    means: Floats
+    covariances: Floats
+    log_rates: Floats
+    incidents: Floats
+    memory: Floats
+    shortfall: tuple[float, float]
 
-    def expected(self, parameters: Parameters) -> Floats:
-        """E_j, with the periods along the last axis."""
-        return np.asarray(-parameters.log_survival(self._x, self._conditions) @ self._weights)
+    @classmethod
+    def of(cls, seen: Floats, due: Floats, years: float, *, seasons: bool) -> "RateFilter":
+        """Run through the periods, the last of which ends at the calendar time 0."""
+        sizes, size = _grid(seasons), len(seen)
+        step, noise = Step.of(sizes, years), noise_variance(sizes, years)
+        start = _START_VARIANCE + 0 * noise, sizes.slope**2, sizes.level**2, *[sizes.season**2] * 2
+        means, covariances = np.zeros((5, len(noise))), np.eye(5)[..., None] * np.array(start)
+        means[WALK] = _START_VARIANCE / 2
+        evidence, shortfall = np.zeros(len(noise)), (1.0, 1.0)
+        rates, incidents, gains = np.zeros((3, size, len(noise)))
+        for j in range(size):
+            tick()
+            means, covariances = _advanced(step, means, covariances)
+            if j and j >= size - _LATE and due[-1] > 0:
+                ahead = Step.of(sizes, years * (size - 1 - j))
+                mean, variance = _projected(
+                    *_advanced(ahead, means, covariances), -years / 2, years
+                )
+                foretold = _shortfall(
+                    seen[-1], due[-1], mean, variance + noise, _weights(sizes, evidence)
+                )
+                shortfall = min(shortfall, foretold)
+            loading = loadings((j - size + 0.5) * years, years)
+            if due[j] > 0:
+                spread = np.tensordot(loading, covariances, 1)
+                mean, variance = loading @ means, loading @ spread
+                likelihood, pull, shrink, incidents[j] = _update(
+                    seen[j], due[j], mean, variance + noise
+                )
+                means = means + spread * pull
+                covariances = covariances - spread[:, None] * spread * shrink
+                gains[j] = spread[WALK] * shrink
+                evidence = evidence * 0.5 ** (years / _HALF_LIFE) + likelihood
+            rates[j] = loading @ means
+        weights = _weights(sizes, evidence)
+        gain = np.clip(gains @ weights, 0, 1 - 1e-9)
+        memory = gain * np.append(np.cumprod(1 - gain[:0:-1])[::-1], 1) + 1e-12 * (due > 0)
+        past = rates @ weights, incidents @ weights, memory / memory.sum()
+        return cls(years, sizes, weights, means, covariances, *past, shortfall)
 
-    def integrate(self, parameters: Parameters, exposure: Floats) -> tuple[Floats, Floats]:
-        """The log of the integral above, and the most probable L, for each parameter value.
+    def probability(self, having: Mask) -> float:
+        """That the sizes are among those `having` some part, if that was an even bet beforehand."""
+        if not having.any():
+            return 0.0
+        with_part, without = (
+            self.weights[m].sum() / self.sizes.prior[m].sum() for m in (having, ~having)
+        )
+        return float(with_part / (with_part + without))
 
-        The E_j are scaled to sum to `exposure`, which is their total in the steady likelihood.
-        """
-        from scipy.linalg.lapack import dptsv
 
-        assert parameters.volatility is not None
-        expected = self.expected(parameters)
-        expected *= (exposure / expected.sum(axis=1))[:, None]
-        precision = 1 / (parameters.volatility[:, None] ** 2 * self.years)
-        sound = (np.abs(expected) < 1e12).all(axis=1) & (np.abs(np.log(precision[:, 0])) < 14)
-        expected = np.where(sound[:, None], np.maximum(expected, 1e-100), 1.0)
-        precision[~sound] = 1.0
-        kappa = precision * (self.years / NOISE_YEARS) ** 2
-        seen, size = self.failures, len(self.failures)
-        # The last period's middle is half a step from the as-of date.
-        ties = np.r_[1.0, np.full(size - 2, 2.0), 3.0]
-        links = np.r_[np.full(size - 1, -1.0), 0.0]
-        level, log_determinant = np.full(expected.shape, np.inf), np.zeros(len(expected))
-        # Iteratively reweighted least squares. All the systems are solved as one.
-        rows, weights = np.arange(len(expected)), np.broadcast_to(seen + 0.2, expected.shape)
-        targets = np.minimum(weights, 1e3 * expected)
-        weights = 1 / (1 / targets + 1 / kappa)
-        targets = weights * np.log(targets / expected)
-        for step in range(40):
-            diagonal, off = weights + precision[rows] * ties, (precision[rows] * links).ravel()
-            pivots, _, solved, _ = dptsv(diagonal.ravel(), off[:-1], targets.ravel())
-            solved = solved.reshape(-1, size)
-            if step:
-                solved = np.clip(solved, level[rows] - 1, level[rows] + 1)
-            moving = np.abs(solved - level[rows]).max(axis=1) > 1e-4
-            level[rows], log_determinant[rows] = solved, np.log(pivots).reshape(-1, size).sum(1)
-            if not len(rows := rows[moving]):
-                break
-            share = 1 / (1 + kappa[rows] / (expected[rows] * np.exp(level[rows])))
-            pull = (kappa[rows] + seen) * share
-            weights = pull * (1 - share)
-            targets = weights * level[rows] + seen - pull
-        steps = (np.diff(level, axis=1) ** 2).sum(axis=1) + 2 * level[:, -1] ** 2
-        mixed = special.gammaln(kappa + seen) - special.gammaln(kappa) - seen * np.log(kappa)
-        mixed -= (kappa + seen) * np.log1p(np.exp(level) * expected / kappa)
-        fit = level @ seen + (mixed + expected).sum(axis=1) - precision[:, 0] * steps / 2
-        volume = (size * np.log(precision[:, 0]) + np.log(2) - log_determinant) / 2
-        return np.where(sound, fit + volume, -np.inf), level
+@lru_cache(maxsize=2)
+def _grid(seasons: bool) -> Sizes:
+    parts = list((_SIZES if seasons else _SIZES | {"season": {0.0: 1.0}}).values())
+    values = np.array(list(itertools.product(*parts)), dtype=float).T
+    prior = np.prod(list(itertools.product(*(part.values() for part in parts))), axis=1)
+    return Sizes._make([*values, prior / prior.sum()])
 
-    def _exposure(self, cell: LifeData) -> tuple[Floats, Floats, Ints]:
-        """Ages; the matrix that turns H at them into E_j; and d_j."""
-        assert cell.started is not None
-        size, length = len(self.edges) - 1, self.edges[1] - self.edges[0]
-        entry, failed = np.maximum(cell.entry, 0), cell.upper < np.inf
-        exit_ = np.where(failed, (np.maximum(cell.lower, entry) + cell.upper) / 2, cell.lower)
-        oldest = max(exit_.max(), length)
-        # Ages are spaced as squares, as H bends most early in life.
-        ages = oldest * np.linspace(0, 1, _AGES) ** 2
-        step = length / _STARTS_IN_PERIOD
-        starts, lot = np.unique(np.round(cell.started / step) * step, return_inverse=True)
-        weights = np.zeros(_AGES * size)
 
-        def add(age: Floats, period: Ints, units: Floats | Ints) -> None:
-            below = np.clip(np.searchsorted(ages, age) - 1, 0, _AGES - 2)
-            share = (age - ages[below]) / np.diff(ages)[below]
-            for node, part in ((below, 1 - share), (below + 1, share)):
-                weights[:] += np.bincount(node * size + period, units * part, len(weights))
+def _weights(sizes: Sizes, evidence: Floats) -> Floats:
+    weights = sizes.prior * np.exp(evidence - evidence.max())
+    return np.asarray(weights / weights.sum())
 
-        # A unit adds H at its exit, less H at its entry; across an edge, H there changes hands.
-        crossing = np.zeros(len(starts) * size)
-        for age, sign in ((entry, -1), (exit_, 1)):
-            place = (starts[lot] + age - self.edges[0]) / length
-            period = np.clip(np.ceil(place - 1e-9) - 1, 0, size - 1).astype(np.int64)
-            add(age, period, sign * cell.counts)
-            crossing -= np.bincount(lot * size + period, sign * cell.counts, len(crossing))
-        at_risk = np.cumsum(crossing.reshape(-1, size), axis=1)[:, :-1]
-        lots, before = np.nonzero(at_risk)
-        at_edge = np.clip(self.edges[before + 1] - starts[lots], 0, oldest)
-        add(at_edge, before, at_risk[lots, before])
-        add(at_edge, before + 1, -at_risk[lots, before])
-        return ages, weights.reshape(_AGES, size), np.bincount(period, cell.counts * failed, size)
+
+def _advanced(step: Step, means: Floats, covariances: Floats) -> tuple[Floats, Floats]:
+    moved = step.matrix @ np.tensordot(step.matrix, covariances, 1)
+    moved[[WALK, SLOPE, LEVEL], [WALK, SLOPE, LEVEL]] += step.variances
+    return step.matrix @ means, moved
+
+
+def _projected(
+    means: Floats, covariances: Floats, middle: float, years: float
+) -> tuple[Floats, Floats]:
+    loading = loadings(middle, years)
+    return loading @ means, loading @ np.tensordot(loading, covariances, 1)
+
+
+def _update(seen: float, due: float, mean: Floats, variance: Floats) -> tuple[Floats, ...]:
+    """For a Poisson count whose η is normal, unless the period is an incident: its log likelihood;
+    the first derivative of that in `mean`, and minus the second; and the chance of an incident.
+    """
+    variances = variance + np.array([[1e-12], [_INCIDENT_VARIANCE]])
+    own = np.log((seen + 0.5) / due)
+    mode = np.minimum(
+        (mean + variances * (seen + 0.5) * own) / (1 + variances * (seen + 0.5)),
+        np.maximum(mean + variances * seen, -30),
+    )
+    for _ in range(5):
+        expected = due * np.exp(mode)
+        mode += np.minimum(
+            (variances * (seen - expected) - (mode - mean)) / (1 + variances * expected), 1
+        )
+    width = np.sqrt(variances / (1 + variances * due * np.exp(mode)))
+    nodes = _NODES[:, None, None]
+    offsets = mode - mean + width * nodes
+    logs = (
+        seen * (mean + offsets)
+        - due * np.exp(mean + offsets)
+        + (nodes**2 - offsets**2 / variances) / 2
+    )
+    peak = logs.max(axis=(0, 1))
+    shares = np.exp(logs - peak) * (_NODE_WEIGHTS[:, None, None] * width / np.sqrt(variances))
+    shares *= np.array([[1 - _INCIDENT], [_INCIDENT]])
+    total = shares.sum(axis=(0, 1))
+    scores = offsets / variances
+    pull = (shares * scores).sum(axis=(0, 1)) / total
+    shrink = (shares * (1 / variances - (scores - pull) ** 2)).sum(axis=(0, 1)) / total
+    return peak + np.log(total), pull, shrink, shares[:, 1].sum(axis=0) / total * (pull > 0)
+
+
+def _shortfall(
+    seen: float, due: float, mean: Floats, variance: Floats, weights: Floats
+) -> tuple[float, float]:
+    """The count's log is nearly normal, with the variance of a gamma variable added."""
+    own = special.digamma(seen + 1) - np.log(due)
+    scores = (own - mean) / np.sqrt(variance + special.zeta(2, seen + 1))
+    return float(weights @ special.ndtr(scores)), float(seen / due / np.exp(weights @ mean))

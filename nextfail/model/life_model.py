@@ -23,7 +23,6 @@ class LifeModel:
     Attributes:
         spec: the family as the user named it, with what they fixed.
         regression: how the stresses stretch time. μ and σ are then those of its reference cell.
-        drifting: the failure rate drifts in calendar time; see `model.drift`.
     """
 
     spec: ModelSpec
@@ -32,7 +31,6 @@ class LifeModel:
     loc_free: bool
     scale_free: bool
     regression: Regression | None = None
-    drifting: bool = False
     _time_zero: float | None = None
 
     @classmethod

@@ -8,7 +8,6 @@ With f the density and S the survival function, the log likelihood is
                 less ln S(entry)          for one that was watched from mid-life ]
 
 (Meeker and Escobar 1998, chapters 2 and 11). The terms of failures are those of `data.process`.
-A failure rate that drifts adds the term of `model.drift`.
 """
 
 from collections.abc import Mapping
@@ -17,12 +16,10 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy import special
 
 from nextfail.arrays import Floats, Ints
 from nextfail.data import LifeData
 from nextfail.data.life_data import tally
-from nextfail.model.drift import CalendarHistory
 from nextfail.model.life_model import LifeModel
 from nextfail.model.parameters import Parameters
 from nextfail.numerics.weighted import WeightedValues
@@ -33,6 +30,9 @@ from nextfail.progress import tick
 _SMOOTH, _ROUGH = {"panels": 7, "order": 4, "ladder": 2}, {"panels": 48, "order": 2}
 _MANY_INTERVALS = 200
 _NARROW = 1e-5
+# A Gauss rule for ages that are spread evenly. It is in their root, as H can rise steeply from 0.
+_ROOTS, _WIDTHS = np.polynomial.legendre.leggauss(5)
+_OFFSETS, _SHARES = (_ROOTS + 1) ** 2 / 4 - 0.5, _WIDTHS * (_ROOTS + 1) / 2
 # The most standardised values held at once.
 _BLOCK = 40_000
 
@@ -63,28 +63,6 @@ class Likelihood:
         self._exact, self._survival, self._bounded = map(self._joined, zip(*by_cell, strict=True))
         jacobians = model.transform.log_jacobian(data.exact.times)
         self.log_jacobian = float(data.exact.counts @ jacobians) + log_widths
-        self._history: CalendarHistory | None = None
-
-    @property
-    def history(self) -> CalendarHistory:
-        """The same data by calendar period, for dated ones."""
-        if self._history is None:
-            self._history = CalendarHistory(self.model, self.data)
-        return self._history
-
-    def exposure(self, parameters: Parameters) -> Floats:
-        """The cumulative hazard gained by all units while they were watched.
-
-        In the interval in which it failed, with a gain g, a unit counts as exposed to
-        ln(g / (1 - exp(-g))), or about g/2. The likelihood is then a product of hazards and gains,
-        times exp(-exposure).
-        """
-        total = np.zeros(parameters.loc_scale.slope.shape)
-        for x, weights, conditions in (self._exact, self._survival):
-            total -= parameters.log_survival(x, conditions) @ weights
-        x, weights, conditions = self._bounded
-        start, end = (parameters.log_survival(bound, conditions) for bound in x)
-        return np.asarray(total - (start + np.log(special.exprel(end - start))) @ weights)
 
     def log(self, parameters: Parameters) -> Floats:
         """The log likelihood of the transformed times; add `log_jacobian` for the original ones."""
@@ -105,14 +83,23 @@ class Likelihood:
             total += process.log_exact(terms, partial(parameters.log_survival, x)) @ weights
         x, weights, conditions = self._survival
         if len(weights):
-            total += parameters.log_survival(x, conditions) @ weights
+            total += self._log_survival(parameters, x, conditions) @ weights
         x, weights, conditions = self._bounded
         if len(weights):
-            start, end = (parameters.log_survival(bound, conditions) for bound in x)
+            start, end = (self._log_survival(parameters, bound, conditions) for bound in x)
             total += process.log_between(start, end) @ weights
-        if self.model.drifting:
-            total += self.history.integrate(parameters, self.exposure(parameters))[0]
         return np.where(np.isnan(total), -np.inf, total)
+
+    def _log_survival(self, parameters: Parameters, x: Floats, conditions: Floats | None) -> Floats:
+        """ln S or, where the ages of a row's units are spread, the log of its mean over them."""
+        if not self.data.spread:
+            return parameters.log_survival(x, conditions)
+        transform = self.model.transform
+        times = np.maximum(transform.to_time(x) + self.data.spread * _OFFSETS[:, None], 0)
+        ages = np.where(x > -np.inf, transform.to_x(times), x)
+        logs = np.array([parameters.log_survival(each, conditions) for each in ages])
+        first = np.maximum(logs[0], -1e300)
+        return np.asarray(first + np.log1p(np.tensordot(_SHARES, np.expm1(logs - first), 1)))
 
     def _terms_of(self, cell: LifeData) -> tuple[WeightedValues, ...]:
         survivors = self._placed(*cell.suspended)

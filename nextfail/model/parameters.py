@@ -55,7 +55,6 @@ class Parameters:
         shapes: the free shapes: one number each for all the values, or an array.
         fraction: p, where it is unknown.
         coefficients: the unknown ones, in the regression's own units, along a last axis.
-        volatility: of the failure rate, where it drifts.
     """
 
     model: LifeModel
@@ -64,7 +63,6 @@ class Parameters:
     shapes: Mapping[str, Floats] = field(default_factory=dict)
     fraction: Floats | None = None
     coefficients: Floats | None = None
-    volatility: Floats | None = None
 
     @classmethod
     def of(
@@ -92,7 +90,7 @@ class Parameters:
         if isinstance(standard, FamilyStack):
             shapes = {key: values[index] for key, values in shapes.items()}
             standard = FamilyStack(self.model.spec, shapes)
-        optional = (self.fraction, self.coefficients, self.volatility)
+        optional = (self.fraction, self.coefficients)
         others = (None if values is None else values[index] for values in optional)
         return Parameters(self.model, self.loc_scale.take(index), standard, shapes, *others)
 

@@ -37,8 +37,6 @@ _THRESHOLD_SPREADS = (1 / 300, 2.5)
 # The logit of an unknown fraction is flat from here, or from one unit in n if that is less, to
 # here.
 _FRACTION_LOGITS = (-10.0, 3.0)
-# The yearly standard deviation of the log of a drifting failure rate has a flat log between these.
-_VOLATILITIES = (0.14, 4.5)
 # Where the likelihood levels off instead of vanishing, the prior falls beyond this σ, in log time
 # or in spans of the data, and beyond this cumulative hazard before any unit was watched.
 _WIDEST_SPREAD, _MOST_UNSEEN_HAZARD = 10.0, 5.0
@@ -124,7 +122,7 @@ class Prior:
     def has_standard_bounds(self) -> bool:
         """Whether the χ² bounds of the standards apply: a clock stop, and the spread known."""
         model, data = self._model, self._data
-        extended = (model.coefficients and data.r) or model.spec.limited or model.drifting
+        extended = (model.coefficients and data.r) or model.spec.limited
         if self._clock is None or extended:
             return False
         start = model.standard(dict(self._middle_shapes())).support()[0]
@@ -199,18 +197,14 @@ class Prior:
             low, high = _FRACTION_LOGITS
             low = min(low, -np.log(self._data.counts.sum()))
             yield Factor(partial(_log_flat_fraction, low, high), "fraction flat in its logit")
-        if self._model.drifting:
-            yield Factor(_log_flat_volatility, "volatility flat in its log")
 
     def _bounds(self) -> Iterator[Factor]:
-        """One look at each unit cannot rule out an endless spread. Nor can late entry, or a
-        drifting rate, which can be low just when the units are new.
-        """
+        """One look at each unit cannot rule out an endless spread. Nor can late entry."""
         model, data = self._model, self._data
         youngest = data.entry.min()
         one_look = data.r > 0 and not ((data.lower > -np.inf) & (data.upper < np.inf)).any()
         spread_free = model.loc_free and model.scale_free and not self._spread_given
-        if spread_free and (one_look or youngest > -np.inf or model.drifting):
+        if spread_free and (one_look or youngest > -np.inf):
             widest = _WIDEST_SPREAD / (model.transform.unit if model.log_scale else 1.0)
             yield Factor(partial(_log_spread_bound, widest), "the spread bounded")
         if youngest > -np.inf and model.spec.free:
@@ -261,14 +255,6 @@ def _log_power(key: str, power: float, constant: float, parameters: Parameters) 
 
 def _log_flat_fraction(low: float, high: float, parameters: Parameters) -> Floats:
     return _log_soft_range(special.logit(parameters.fraction), low, high)
-
-
-def _log_flat_volatility(parameters: Parameters) -> Floats:
-    assert parameters.volatility is not None
-    # With a slower fall, a wild enough walk would excuse any value of the other parameters.
-    excess = np.maximum(parameters.volatility / _VOLATILITIES[1] - 1, 0)
-    flat = _log_soft_range(np.log(parameters.volatility), *np.log(_VOLATILITIES))
-    return np.asarray(flat - excess**2)
 
 
 def _log_weak_spread(power: float, unit: float, parameters: Parameters) -> Floats:

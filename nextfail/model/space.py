@@ -26,7 +26,7 @@ class ParameterSpace:
 
     First come the free shapes, each on its link, and then the coordinates of μ and σ. An unknown
     fraction p follows as ln(p·F₀) at the greatest age, which the number of failures pins down.
-    Then comes the log of a drift's volatility. Last come the coefficients of the stresses, measured
+    Last come the coefficients of the stresses, measured
     from a first guess.
 
     Attributes:
@@ -51,8 +51,8 @@ class ParameterSpace:
         if model.free_fraction:
             self.centre += (np.log(-np.expm1(-self.marks.hazards[1]) * 0.8),)
             self.counts += (self.marks.failures,)
-        self.centre += (0.0,) * (model.drifting + len(model.coefficients))
-        self.counts += (1,) * (model.drifting + len(model.coefficients))
+        self.centre += (0.0,) * len(model.coefficients)
+        self.counts += (1,) * len(model.coefficients)
 
     def for_bound(self, bound: StandardBound) -> "ParameterSpace":
         """The same space under the prior of a lower or an upper confidence bound; see `Prior`."""
@@ -127,9 +127,6 @@ class ParameterSpace:
             fraction = np.exp(points[:, own]) / reached
             parameters = replace(parameters, fraction=np.where(fraction < 1, fraction, np.nan))
             log_jacobian = log_jacobian - np.log1p(-fraction)  # the prior is along logit p
-        if model.drifting:
-            volatility = np.exp(points[:, own + model.free_fraction])
-            parameters = replace(parameters, volatility=volatility)
         if model.regression and (size := len(model.coefficients)):
             # On log times the likelihood is nearly concave in coefficient/σ.
             unit = model.transform.unit / slope if model.log_scale else np.ones(len(points))

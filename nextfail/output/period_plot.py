@@ -10,6 +10,7 @@ from nextfail.arrays import Floats
 from nextfail.data import Sample, life_data
 from nextfail.data.calendar import DAYS_IN
 from nextfail.output import axes
+from nextfail.output.count_plot import Bands
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -17,15 +18,21 @@ if TYPE_CHECKING:
 _MOST_PAST_PERIODS = 120
 
 
+def ends_in_part(edges: Floats) -> bool:
+    """Whether the last period is plainly shorter than the others. February is not."""
+    lengths = np.diff(edges)
+    return len(lengths) > 1 and bool(lengths[-1] < 0.88 * np.median(lengths[:-1]))
+
+
 def draw_periods(
-    ax: "Axes | None", sample: Sample, edges: Floats, bounds: Floats, interval: str, *, past: bool
+    ax: "Axes | None", sample: Sample, edges: Floats, bands: Bands, *, past: bool
 ) -> "Axes":
-    """Draw each period's forecast between `edges`. The rows of `bounds` are lower, mean, upper.
+    """Draw each period's forecast between `edges`.
 
     With `past`, dated failures are counted into periods of the same length before them.
     """
     ax, data = axes.given_or_new(ax), life_data(sample)
-    calendar, top = data.calendar, bounds[1:].max()
+    calendar, top = data.calendar, bands.top
 
     def placed(times: Floats) -> Any:
         if calendar is None or calendar.as_of is None or not past:
@@ -35,6 +42,11 @@ def draw_periods(
 
     if past and data.started is not None:
         failed, length = data.upper < np.inf, edges[1] - edges[0]
+        if (
+            calendar
+            and abs((months := 12 * length / calendar.year) / max(round(months), 1) - 1) < 0.09
+        ):
+            length = round(months) * calendar.year / 12
         ages = (np.maximum(data.lower, 0) + data.upper)[failed] / 2
         periods = np.ceil(-(data.started + np.maximum(data.entry, 0)).min() / length - 1e-6)
         before = length * np.arange(-min(periods, _MOST_PAST_PERIODS), 1)
@@ -45,9 +57,22 @@ def draw_periods(
             ax.stairs(counts, placed(before), color=axes.OBSERVED, baseline=None, label="observed")
             ax.axvline(placed(np.zeros(1))[0], color=axes.GUIDE, linestyle=":", label="now")
         top = max(top, counts.max(initial=0))
-    at = placed(edges)
-    ax.stairs(bounds[2], at, baseline=bounds[0], fill=True, color=axes.BAND, label=interval)
-    ax.stairs(bounds[1], at, baseline=None, color=axes.PREDICTED, linewidth=1.8, label="expected")
+    at, whole = placed(edges), len(edges) - 1 - ends_in_part(edges)
+    for name, shade, lower, upper in bands.each():
+        ax.stairs(
+            upper[:whole],
+            at[: whole + 1],
+            baseline=lower[:whole],
+            fill=True,
+            color=shade,
+            label=name,
+        )
+    line: dict[str, Any] = {"baseline": None, "color": axes.PREDICTED, "linewidth": 1.8}
+    ax.stairs(bands.estimates[:whole], at[: whole + 1], label="estimate", **line)
+    if whole < len(bands.estimates):
+        # It is drawn at the rate of a whole period, or it would look like a plunge.
+        rate = bands.estimates[-1:] * (edges[-2] - edges[-3]) / (edges[-1] - edges[-2])
+        ax.stairs(rate, at[-2:], linestyle=":", label="part period, at a whole one's rate", **line)
     if at is edges:
         ax.set_xlabel(axes.shortened(axes.time_label(sample, edges[0] == 0)), **axes.LITERAL)
     else:

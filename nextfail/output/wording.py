@@ -5,6 +5,7 @@ import re
 import numpy as np
 
 from nextfail.data import Sample, life_data
+from nextfail.data.calendar import DAYS_IN
 from nextfail.output.numbers import as_given, percent
 
 ESTIMATORS = {
@@ -51,6 +52,17 @@ def counted(number: int, noun: str) -> str:
 def with_unit(time: str, sample: Sample) -> str:
     """A written time, followed by its unit if the user's file names one."""
     return f"{time} {sample.unit}" if _UNIT.fullmatch(sample.unit) else time
+
+
+def about(time: float, sample: Sample) -> str:
+    """A further time of dated records, in the unit that suits its length: "about 3 days"."""
+    calendar = life_data(sample).calendar
+    assert calendar is not None
+    days = time / calendar.day
+    if days < 1:
+        return "less than a day"
+    unit = "day" if days < 60 else "month" if days < 730 else "year"
+    return f"about {counted(round(days / DAYS_IN[unit + 's']), unit)}"
 
 
 def interval_name(level: float, side: str) -> str:
@@ -123,11 +135,26 @@ def prior_fact(prior: str) -> list[tuple[str, str]]:
 def assumption_fact(sample: Sample) -> tuple[str, str]:
     """What no life test can show by itself."""
     text = INDEPENDENT
+    text += _coverage(sample)
     if sample.in_service:
         text += " All units gain running time at the same rate, and none is replaced."
     elif sample.withdrawn.total:
         text += " Withdrawn units were no weaker than the rest, and are not forecast."
     return "Assumed", text
+
+
+def _coverage(sample: Sample) -> str:
+    """The gaps in the records that were allowed for."""
+    data, text = life_data(sample), ""
+    until, delay, spread = data.coverage
+    if until is not None:
+        text += f" Failures are on record only up to an age of {with_unit(f'{until:.4g}', sample)}."
+    if delay:
+        late = with_unit(f"{delay:.4g}", sample)
+        text += f" The last {late} of the records are incomplete, and took no part in the fit."
+    if data.delays is not None:
+        text += " Recent failures are still to be reported, with delays like those of the past."
+    return text + " Each lot entered service throughout its first period." * bool(spread)
 
 
 def _age(value: float) -> str:

@@ -28,10 +28,10 @@ class Draws(NamedTuple):
         return Draws.of(self.parameters.take(index))
 
     def gains(self, units: RiskSet, delays: Floats) -> Floats:
-        """H(age after the delay) - H(age now), shaped (draws, delays, groups)."""
+        """H(age after the delay) - H(age last seen), shaped (draws, delays, groups)."""
         tick()
         model = self.parameters.model
-        ages = np.vstack([np.where(units.new, -np.inf, units.ages), units.ages_after(delays)])
+        ages = np.vstack([units.last_seen, units.ages_after(delays)])
         conditions = None
         if model.regression:
             conditions = model.regression.conditions[np.tile(units.cells, len(ages))]

@@ -15,8 +15,6 @@ from nextfail.numerics.sequences import hammersley
 from nextfail.posterior.draws import Draws
 
 _TRIAL_POINTS, _POINTS = 512, 4096
-# The future of a drift is far less certain than its parameters, so fewer points do.
-_POINTS_WITH_DRIFT = 1024
 _MOST_ROUNDS = 12
 # Effective sample sizes, as shares of the points: enough to stop adapting, and the least to trust.
 _ADAPTED, _USABLE = 0.4, 0.03
@@ -40,7 +38,7 @@ def importance_sample(space: ParameterSpace) -> tuple[Draws, Floats, float] | No
         if _effective_share(log_weights) > _ADAPTED:
             break
     # A poor fit, or more dimensions, is made up for with more points.
-    least = _POINTS_WITH_DRIFT if space.model.drifting else _POINTS
+    least = _POINTS
     for size in (least, 4 * least):
         points, log_weights = _weighted(space, centre, root, size)
         if (share := _effective_share(log_weights)) > _ADAPTED / 2:

@@ -48,13 +48,13 @@ class Posterior:
         |--------------------------------|-------------------------|
         | μ, σ                           | quadrature on a grid    |
         | and one shape                  | nested quadrature       |
-        | and stresses, fraction or drift | importance sampling     |
+        | and stresses or a fraction     | importance sampling     |
         | several shapes                 | sequential Monte Carlo  |
         """
         model = space.model
-        if not (model.free or model.drifting):
+        if not model.free:
             return cls.known(space, model.spec.given)
-        extended = bool(model.coefficients) or model.free_fraction or model.drifting
+        extended = bool(model.coefficients) or model.free_fraction
         if not (space.links or extended):
             quadrature = Quadrature(space)
             return cls(space, quadrature.grid().log_integral + space.log_constant, quadrature)

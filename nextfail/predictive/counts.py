@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from nextfail.arrays import Floats, Ints
-from nextfail.numerics.sides import smallest_tail, tail_probabilities
+from nextfail.numerics.sides import smallest_tail
 from nextfail.orderstats import MAX_N
 from nextfail.predictive.predictive import Predictive
 
@@ -61,12 +61,3 @@ class CountDistribution:
         if high - low < _MOST_LISTED:
             return np.arange(low, high + 1)
         return np.unique(np.linspace(low, high, _MOST_LISTED).round().astype(np.int64))
-
-    def over_time(self, points: int, level: float, side: str) -> tuple[Floats, ...]:
-        """Times from now to `time`, and the expected count and its bounds at each."""
-        times = np.linspace(self.predictive.start, self.time, points)
-        counts = [CountDistribution(self.predictive, float(time)) for time in times]
-        bounds = np.array(
-            [each.quantile(tail_probabilities(level, side)) for each in counts], float
-        )
-        return times, np.array([self.predictive.expected_count(time) for time in times]), *bounds.T

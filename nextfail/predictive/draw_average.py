@@ -207,11 +207,21 @@ def check_resolved(size: float, what: str) -> None:
 
 def window_gains(draws: HazardDraws, units: RiskSet, delays: Floats) -> Floats:
     """-ln(1 - the chance of failing after `units.skip` and within each delay)."""
-    if not units.skip:
+    if not units.windowed:
         return draws.gains(units, delays)
-    gains = draws.gains(units, np.append(units.skip, delays))
+    gains = draws.gains(units, np.append(units.skip or 0.0, delays))
     before, within = gains[:, :1], np.fmax(gains[:, 1:] - gains[:, :1], 0)
     return units.process.later_gain(before, within)
+
+
+def mean_counts(draws: HazardDraws, units: RiskSet, delay: float) -> Floats:
+    """For each draw, the expected number of failures within `delay`."""
+    gain = window_gains(draws, units, np.array([delay]))[:, 0]
+    return np.asarray(np.minimum(units.process.mean(gain) @ units.counts, _most(units)))
+
+
+def _most(units: RiskSet) -> float:
+    return np.inf if units.size is None or units.process.counts_units else units.size
 
 
 def expected_count(draws: HazardDraws, units: RiskSet, delay: float) -> float:

@@ -1,41 +1,84 @@
-"""The future of a failure rate that drifts: the random walk of `model.drift`, run on from now."""
+"""The future of a failure rate that changes with the date: the filter of `model.drift`, run on."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 import numpy as np
-from scipy import special
 
 from nextfail.arrays import Floats, Ints
 from nextfail.data import RiskSet
-from nextfail.model.drift import NOISE_YEARS
-from nextfail.numerics.sequences import hammersley
+from nextfail.model.drift import RateFilter, Sizes, Step, loadings, noise_variance
 from nextfail.numerics.weighted import resample
-from nextfail.posterior.draws import Draws
-from nextfail.posterior.posterior import Posterior
-from nextfail.predictive.draw_average import check_resolved
+from nextfail.predictive.draw_average import HazardDraws, HazardSource, check_resolved
 
-# Each of so many draws of the parameters gets so many paths of the walk.
-_DRAWS, _PATHS = 256, 16
-# The walk is held level between these times, in years: half months at first, and beyond the last.
-_KNOTS = np.concatenate([[0, 1 / 24], np.arange(1, 12) / 12, 1.2 ** np.arange(22)])
+_PATHS = 4096
+# The rate is held level within each of so many periods, and then within ever longer stretches.
+_LENGTHS = np.concatenate([np.ones(120), 12 * 1.25 ** np.arange(16)])
+
+
+@dataclass(frozen=True, eq=False)
+class RatePaths:
+    """Equally likely futures of the multiplier exp(η), which are made as far as they are needed."""
+
+    rate: RateFilter
+    _made: list[Floats] = field(default_factory=list)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return RatePaths, (self.rate,)
+
+    def multipliers(self, stretches: int) -> Floats:
+        """One row a stretch, and one column a path."""
+        if not self._made or len(self._made[0]) < stretches:
+            self._made[:] = [self._run(min(max(2 * stretches, 13), len(_LENGTHS)))]
+        return self._made[0][:stretches]
+
+    def _run(self, stretches: int) -> Floats:
+        rate = self.rate
+        which = np.repeat(resample(rate.weights, _PATHS // 2), 2)
+        sizes = Sizes._make(each[which] for each in rate.sizes)
+        distinct, place = np.unique(which, return_inverse=True)
+        spreads, axes = np.linalg.eigh(rate.covariances[..., distinct].T)
+        roots = (axes * np.sqrt(np.maximum(spreads, 0))[:, None] @ axes.transpose(0, 2, 1))[place]
+        state = rate.means[:, which] + np.einsum("pij,jp->ip", roots, _scores(0))
+        lengths = rate.years * _LENGTHS[:stretches]
+        middles = np.cumsum(lengths) - lengths / 2
+        logs = np.empty((stretches, _PATHS))
+        for j, years in enumerate(np.diff(middles, prepend=-rate.years / 2)):
+            step, scores = Step.of(sizes, years), _scores(j + 1)
+            state = step.matrix @ state
+            state[:3] += np.sqrt(step.variances) * scores[:3]
+            noise = noise_variance(sizes, lengths[j])
+            # A longer stretch has less noise in its log, and the same mean.
+            shift = (noise_variance(sizes, rate.years) - noise) / 2
+            logs[j] = loadings(middles[j], lengths[j]) @ state + np.sqrt(noise) * scores[3] + shift
+        return np.exp(np.clip(logs, -200, 200))
+
+
+@lru_cache(maxsize=len(_LENGTHS) + 1)
+def _scores(step: int) -> Floats:
+    """Normal scores in opposite pairs, which keep the median true."""
+    half = np.random.default_rng(step).standard_normal((5, _PATHS // 2))
+    return np.stack([half, -half], axis=2).reshape(5, _PATHS)
 
 
 @dataclass(frozen=True, eq=False)
 class DriftDraws:
-    """Paths of the hazard's multiplier, each with a draw of the parameters.
+    """Paths of the hazard's multiplier, each with a draw of the steady model.
 
     Attributes:
         draws, which: the distinct draws, and the number of each path's.
-        multipliers: exp(L) after each of `knots`, one row a path.
-        typical: a central draw. It says how a unit's gain is shared out among the periods.
+        corrections: for each path, what brings its draw to the rate that the filter has seen.
+        knots: the delays at which the stretches begin.
+        typical: a central draw. It says how a unit's gain is shared out among the stretches.
     """
 
-    draws: Draws
+    draws: HazardDraws
     which: Ints
-    multipliers: Floats
+    corrections: Floats
+    paths: RatePaths
+    columns: Ints
     knots: Floats
-    typical: Draws
+    typical: HazardDraws
 
     @property
     def weights(self) -> Floats:
@@ -43,74 +86,65 @@ class DriftDraws:
 
     def gains(self, units: RiskSet, delays: Floats) -> Floats:
         """The steady gain, times the mean multiplier over the time in which it accrues."""
-        used = int(np.searchsorted(self.knots, delays.max())) or 1
+        used = int(np.searchsorted(self.knots, delays.max() * (1 - 1e-12))) or 1
         typical = self.typical.gains(units, np.append(self.knots[1:used], delays))[0]
         at_knots, totals = np.minimum(typical[: used - 1], 1e300), typical[used - 1 :]
         reached = np.minimum(at_knots[:, None] / np.clip(totals, 1e-300, 1e300), 1)
         reached[self.knots[1:used, None] >= delays] = 1
         shares = np.diff(reached, axis=0, prepend=0, append=1).reshape(used, -1)
-        factors = (self.multipliers[:, :used] @ shares).reshape(-1, *totals.shape)
+        multipliers = self.paths.multipliers(used)[:, self.columns] * self.corrections
+        factors = (multipliers.T @ shares).reshape(-1, *totals.shape)
         factors *= self.draws.gains(units, delays)[self.which]
         return np.asarray(factors)
 
     def take(self, index: Ints) -> "DriftDraws":
         """See `HazardDraws.take`."""
         kept, which = np.unique(self.which[index], return_inverse=True)
-        draws = self.draws.take(kept)
-        return DriftDraws(draws, which, self.multipliers[index], self.knots, self.typical)
+        taken = {"corrections": self.corrections[index], "columns": self.columns[index]}
+        return replace(self, draws=self.draws.take(kept), which=which, **taken)  # type: ignore[arg-type]
 
 
 @dataclass(frozen=True, eq=False)
 class DriftingHazard:
-    """The `HazardSource` of a posterior whose model drifts."""
+    """The `HazardSource` of a steady one whose rate changes with the date.
 
-    posterior: Posterior
+    Attributes:
+        chosen, corrections: some of the steady draws; and for each, see `DriftDraws`.
+        period: the length of one of the filter's periods.
+    """
+
+    steady: HazardSource
+    chosen: Ints
+    corrections: Floats
+    rate: RateFilter
+    period: float
     _draws: list[DriftDraws] = field(default_factory=list)
     kinked = refinable = False
 
     def __reduce__(self) -> tuple[object, ...]:
-        return DriftingHazard, (self.posterior,)
+        return DriftingHazard, (self.steady, self.chosen, self.corrections, self.rate, self.period)
 
     @property
     def limited(self) -> bool:
         """See `Posterior.limited`."""
-        return self.posterior.limited
+        return self.steady.limited
 
     def draws(self, size: float = 0.01, dense: bool = False) -> DriftDraws:
         """See `Posterior.draws`."""
         check_resolved(size, "a drifting failure rate")
         if not self._draws:
-            self._draws.append(_paths(self.posterior))
+            draws, columns = self.steady.draws().take(self.chosen), np.arange(_PATHS)
+            # A path and its opposite get draws from opposite sides of the posterior.
+            which = (columns // 2 * 157) % len(self.chosen)
+            which[1::2] = len(self.chosen) - 1 - which[1::2]
+            knots = self.period * (np.cumsum(_LENGTHS) - _LENGTHS)
+            typical = draws.take(np.array([len(self.chosen) // 2]))
+            paths, corrections = RatePaths(self.rate), self.corrections[which]
+            self._draws.append(
+                DriftDraws(draws, which, corrections, paths, columns, knots, typical)
+            )
         return self._draws[0]
 
     def end_of_life(self) -> float:
         """See `Posterior.end_of_life`."""
-        return self.posterior.end_of_life()
-
-
-def _paths(posterior: Posterior) -> DriftDraws:
-    space, every = posterior.space, posterior.draws()
-    assert space.data.calendar is not None
-    # In order of the present rate, so that a few draws cover its posterior evenly.
-    order = np.argsort(space.likelihood.history.expected(every.parameters)[:, -1])
-    draws = every.take(order[resample(every.weights[order], _DRAWS)])
-    assert draws.parameters.volatility is not None
-    which = np.arange(_DRAWS * _PATHS) // _PATHS
-    volatility = draws.parameters.volatility[which, None]
-    # The passing noise is taken as lognormal, with the gamma's mean and variance.
-    variance = np.log1p((volatility * NOISE_YEARS) ** 2 / np.diff(_KNOTS, append=np.inf))
-    noise = np.sqrt(variance) * np.random.default_rng(0).standard_normal(variance.shape)
-    multipliers = np.exp(np.clip(volatility * _standard_walks() + noise - variance / 2, -200, 200))
-    typical = draws.take(np.array([_DRAWS // 2]))
-    return DriftDraws(draws, which, multipliers, _KNOTS * space.data.calendar.year, typical)
-
-
-@lru_cache(maxsize=1)
-def _standard_walks() -> Floats:
-    """Brownian paths at the middle of each stretch, from quasi-random principal components."""
-    times = np.append((_KNOTS[1:] + _KNOTS[:-1]) / 2, _KNOTS[-1])
-    # Relative to its spread, so that the first weeks get as even a share as the far future.
-    spread = np.sqrt(times)
-    sizes, axes = np.linalg.eigh(np.minimum.outer(times, times) / np.outer(spread, spread))
-    scores = special.ndtri(hammersley(_DRAWS * _PATHS, len(times) + 1)[:, 1:])
-    return np.asarray(scores @ (axes * np.sqrt(sizes))[:, ::-1].T * spread)
+        return self.steady.end_of_life()

@@ -12,11 +12,12 @@ from nextfail.data import RiskSet
 from nextfail.numerics.interpolation import interpolated
 from nextfail.numerics.search import solve_increasing
 from nextfail.numerics.spacing import spacing_mean
+from nextfail.numerics.weighted import mid_distribution
 from nextfail.posterior.posterior import Posterior
 from nextfail.posterior.quadrature import extra_depth
 from nextfail.predictive.conditional_method import ConditionalMethod
 from nextfail.predictive.count_tail import is_exact
-from nextfail.predictive.draw_average import DrawAverage, HazardSource, expected_count
+from nextfail.predictive.draw_average import DrawAverage, HazardSource, expected_count, mean_counts
 
 _LOG_DELAYS = (-745.0, 709.78)  # the range of floating point
 # A delay that stands for never, where a failure need not come.
@@ -67,7 +68,7 @@ class Predictive:
     def of(cls, sources: Sequence[HazardSource], weights: Floats, units: RiskSet) -> "Predictive":
         """The distribution for `units`, averaged over `sources`."""
         units, end = units.condensed(), np.inf
-        if units.limit == np.inf and not units.skip and len(units.ages):
+        if units.limit == np.inf and not units.windowed and len(units.ages):
             oldest = max(source.end_of_life() for source in sources)
             end = float(oldest + (units.start - units.ages + units.waits).max())
         parts = tuple(_integrator(source, units) for source in sources)
@@ -85,8 +86,12 @@ class Predictive:
 
     @property
     def may_never_fail(self) -> bool:
-        """Whether some model lets units live for ever."""
-        return any(source.limited for source in self.sources)
+        """Whether some model lets units live for ever, or some failures are not counted."""
+        return (
+            self.units.limit < np.inf
+            or self.units.windowed
+            or any(source.limited for source in self.sources)
+        )
 
     def expected_count(self, time: float) -> float:
         """The expected number of failures by `time`."""
@@ -96,6 +101,20 @@ class Predictive:
         with np.errstate(all="ignore"):
             means = [expected_count(each.draws(), self.units, delay) for each in self.sources]
         return float(min(self.weights @ means, self.units.size or np.inf))
+
+    def estimate(self, time: float) -> float:
+        """The posterior median of the expected number of failures by `time`.
+
+        Unlike the mean, it is not pulled up by a small chance of a far higher rate.
+        """
+        if self.units.size == 0:
+            return 0.0
+        with np.errstate(all="ignore"):
+            draws = [each.draws(dense=True) for each in self.sources]
+            means = np.concatenate([mean_counts(d, self.units, time - self.start) for d in draws])
+        weights = np.concatenate([w * d.weights for w, d in zip(self.weights, draws, strict=True)])
+        values, shares = mid_distribution(means, weights)
+        return float(np.interp(0.5, shares, values))
 
     def after(self, delay: float) -> "Predictive":
         """The distribution of those failures alone that come later than `delay` from now."""

@@ -26,6 +26,7 @@ from nextfail.requests.shared import (
     Seed,
     Side,
     SpreadRanks,
+    Time,
     Use,
 )
 from nextfail.results import Backtest, Comparison, CountForecast, Fit, Forecast, ForecastBatch, Life
@@ -92,7 +93,7 @@ class PredictRequest(PredictOptions[Forecast]):
         options = Options.checked(self.level, self.side, self.method, self.interval, self.seed)
         context = _steady_for_plug_in(context, options)
         models = Ensemble.of(self.family, sample, context, from_new=self.new is not None)
-        return forecast(models, self.ranks, options, self.new)
+        return forecast(models, self.ranks, options, self.new, self.warranty)
 
 
 @request
@@ -137,11 +138,15 @@ class LifeOptions(ModelRequest[Answer]):
     ] = None
     at: Annotated[
         ArrayLike | None,
-        Option("The ages at which to give the reliability.", "T1,T2,...", kind=Kind.NUMBERS),
+        Option("The ages at which to give the reliability.", "T1,T2,...", kind=Kind.TIMES),
     ] = None
     age: Annotated[
-        float | None,
-        Option("For a unit that has survived so long. Ages still count from new.", "AGE"),
+        Time,
+        Option(
+            "For a unit that has survived so long. Ages still count from new.",
+            "AGE",
+            kind=Kind.TIME,
+        ),
     ] = None
     side: Side = "two-sided"
 
@@ -166,7 +171,7 @@ class LifeRequest(LifeOptions[Life]):
 
     def _analyse(self, sample: Sample, context: FitContext) -> Life:
         options = Options.checked(self.level, self.side, "median", "auto", self.seed)
-        questions = checked_questions(self.percent, self.at, self.age)
+        questions = checked_questions(sample, self.percent, self.at, self.age)
         return life(Ensemble.of(self.family, sample, context, from_new=True), *questions, options)
 
 
@@ -179,8 +184,12 @@ class CountOptions(ModelRequest[Answer]):
             "Count up to this time of the test, or up to this date.", "TIME|DATE", kind=Kind.TIME
         ),
     ] = None
-    horizon: Annotated[float | None, Option("Count within this further time.", "TIME")] = None
-    every: Annotated[float | None, Option("Also count in periods of this length.", "TIME")] = None
+    horizon: Annotated[
+        Time, Option("Count within this further time, such as '12 months'.", "TIME", kind=Kind.TIME)
+    ] = None
+    every: Annotated[
+        Time, Option("Also count in periods of this length, such as month.", "TIME", kind=Kind.TIME)
+    ] = None
     future: Annotated[
         Any,
         Option(
@@ -189,7 +198,6 @@ class CountOptions(ModelRequest[Answer]):
             kind=Kind.LOTS,
         ),
     ] = None
-    warranty: Annotated[float | None, Option("The age at which cover ends.", "AGE")] = None
     cost: Annotated[float | None, Option("The cost of one failure.", "AMOUNT")] = None
     new: New = None
     side: Side = "two-sided"
@@ -267,7 +275,9 @@ class FitRequest(ModelRequest[Fit]):
             checked_choice(self.method, "method", FIT_METHODS),
             checked_level(self.level),
         )
-        return full_fit(Ensemble.of(self.family, sample, context, from_new=True), method, level)
+        return full_fit(
+            Ensemble.of(self.family, sample, context, from_new=True, each_mode=True), method, level
+        )
 
 
 @request
@@ -332,10 +342,11 @@ class BacktestRequest(SampleRequest[Backtest]):
     family: FamilyOption = "auto"
     _: KW_ONLY
     horizon: Annotated[
-        float | None,
+        Time,
         Option(
             "Forecast the count within this time of each cut; with dates, a quarter by default.",
             "TIME",
+            kind=Kind.TIME,
         ),
     ] = None
     cuts: Annotated[int, Option("The most cuts to make.", "N")] = 12
@@ -345,7 +356,7 @@ class BacktestRequest(SampleRequest[Backtest]):
 
     def _analyse(self, sample: Sample, context: FitContext) -> Backtest:
         options = Options.checked(self.level, self.side, "auto", "auto", self.seed)
-        backtester = Backtester(self.family, context, options)
+        backtester = Backtester(self.family, context, options, self.warranty)
         return backtester.run(sample, self.horizon, self.cuts, self.executor)
 
 

@@ -5,6 +5,7 @@ from typing import Annotated, Any, cast
 
 from nextfail.data import Sample, as_sample
 from nextfail.data.columns import as_whole_number
+from nextfail.data.sample import missing_size
 from nextfail.errors import ConflictError, InputError, MissingOptionError
 from nextfail.io.options import COLUMNS, DECLARED, TEST, ReadOptions
 from nextfail.io.preview import preview
@@ -66,7 +67,8 @@ class DataRequest(Request[Preview]):
     def _answer(self, resources: Resources) -> Preview:
         options = self._checked_options()
         if self.data is None:
-            return Preview(sample=self._listed(options))
+            sample = self._listed(options)
+            return Preview(sample=sample, questions=(missing_size(sample),) * (sample.n is None))
         return Preview(**preview(self.data, options, self.group_by))
 
     def _checked_options(self) -> ReadOptions:

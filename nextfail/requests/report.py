@@ -51,7 +51,7 @@ class ReportRequest(PredictOptions[Report], LifeOptions[Report], CountOptions[Re
             return any(getattr(self, name) is not None for name in names)
 
         questions: list[SampleRequest[Any]] = []
-        if given("by", "horizon", "every", "future", "warranty", "cost"):
+        if given("by", "horizon", "every", "future", "cost"):
             interval = self.interval if self.interval in COUNT_INTERVALS else "auto"
             questions.append(self.like(CountRequest, interval=interval))
         # At a use condition, the failure of one new unit would only repeat the B-lives.

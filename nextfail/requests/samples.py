@@ -15,10 +15,11 @@ from nextfail.lookup.workers import map_tasks
 from nextfail.notes import surviving
 from nextfail.options import Kind, Option
 from nextfail.requests.base import Answer, Request, Resources, request
-from nextfail.requests.shared import STRESSES, Level, Seed
+from nextfail.requests.shared import RECORDS, STRESSES, Level, Seed, Time
 from nextfail.results import Groups
 from nextfail.results.base import Result
 from nextfail.service.options import DRIFTS, checked_choice, checked_seed
+from nextfail.service.records import LOT_ENTRIES, with_coverage
 
 Times: TypeAlias = ArrayLike | Sample
 _Other = TypeVar("_Other", bound="SampleRequest[Any]")
@@ -38,6 +39,36 @@ class SampleRequest(Request[Answer]):
     elapsed: float | None = None
     in_service: bool = False
     level: Level = 0.95
+    warranty: Annotated[
+        Time,
+        Option(
+            "The age at which cover ends, such as 3y. Later failures are not counted; if none is "
+            "on record, they are taken to go unrecorded.",
+            "AGE",
+            RECORDS,
+            kind=Kind.TIME,
+        ),
+    ] = None
+    recorded_until: Annotated[
+        Time,
+        Option("The age beyond which failures are not recorded.", "AGE", RECORDS, kind=Kind.TIME),
+    ] = None
+    reporting_delay: Annotated[
+        Time,
+        Option(
+            "The time within which every failure comes on record.", "TIME", RECORDS, kind=Kind.TIME
+        ),
+    ] = None
+    lot_entry: Annotated[
+        str | None,
+        Option(
+            "A lot enters service at the 'start' of its period, which is the default, or is "
+            "'spread' over it.",
+            "HOW",
+            RECORDS,
+            LOT_ENTRIES,
+        ),
+    ] = None
     stress: Annotated[
         Mapping[str, Any] | None,
         Option(
@@ -71,6 +102,13 @@ class SampleRequest(Request[Answer]):
     def _answer(self, resources: Resources) -> Answer:
         sample = as_sample(self.times, self.n, self.elapsed, self.in_service)
         with surviving(list(sample.notes)):
+            sample = with_coverage(
+                sample,
+                recorded_until=self.recorded_until,
+                warranty=self.warranty,
+                reporting_delay=self.reporting_delay,
+                lot_entry=self.lot_entry,
+            )
             return self._analyse(sample, self._context(sample, resources))
 
     def _analyse(self, sample: Sample, context: FitContext) -> Answer:

@@ -29,6 +29,7 @@ _TYPES: dict[Kind, Any] = {
     Kind.LABEL: str | int,
     Kind.DATE: str,
     Kind.TIME: int | float | str,
+    Kind.TIMES: int | float | str | list[int | float | str],
     Kind.NAMES: str | list[str],
     Kind.RANKS: int | str | list[int],
     Kind.NUMBERS: int | float | list[int | float],

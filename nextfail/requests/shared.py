@@ -10,8 +10,11 @@ from nextfail.service.options import DRIFTS
 # The headings under which options are listed, besides those of `nextfail.io.options`.
 MODEL = "Model and bounds"
 STRESSES = "Stresses and failure modes"
+RECORDS = "Incomplete records"
 METHOD = "Methods"
 
+# A number in the unit of the data, or a text such as "12 months".
+Time: TypeAlias = float | str | None
 Sizes: TypeAlias = int | str | Iterable[int] | None
 Grid: TypeAlias = Mapping[str, Iterable[float]] | None
 

@@ -30,7 +30,7 @@ class PastForecast(Record):
     Attributes:
         cut: a date, a calendar time, an age, a failure's rank, or the cell that was left out.
         horizon, rank: the one that applies; the other is None.
-        predicted: the expected count, or the predicted time.
+        predicted: the estimate of the count, or the predicted time.
     """
 
     cut: str | float
@@ -124,7 +124,7 @@ def _describe(backtest: Backtest) -> Page:
         column("horizon", f"horizon ({unit})" if unit else None)
         if counts
         else column("rank", "failure"),
-        column("predicted", "expected" if counts else None),
+        column("predicted", "estimate" if counts else None),
         column("lower", f"lower {level}"),
         column("upper", f"upper {level}"),
         column("actual"),

@@ -9,13 +9,14 @@ from numpy.typing import ArrayLike
 
 from nextfail.arrays import Floats
 from nextfail.data import Sample, life_data
+from nextfail.numerics.sides import tail_probabilities
 from nextfail.output import count_plot, period_plot, wording
 from nextfail.output.numbers import amount, as_given, percent, rough_percent
 from nextfail.output.page import Column, Facts, Page, Table
 from nextfail.predictive.counts import CountDistribution
 from nextfail.results.arguments import as_points
 from nextfail.results.base import Record, Result, records
-from nextfail.results.drift import Drift, drift_fact, history_table
+from nextfail.results.drift import FOUND, Drift, drift_fact, history_table
 from nextfail.results.fit import Fit, model_fact, stress_fact
 
 if TYPE_CHECKING:
@@ -23,10 +24,13 @@ if TYPE_CHECKING:
 
 
 _MOST_ROWS = 20
-_FIGURES = ("expected", "lower", "upper")
+_FIGURES = ("estimate", "lower", "upper")
+# In CSV the estimate comes last, as programs may count the columns.
+_CSV_FIGURES = ("expected", "lower", "upper")
 _PERCENTILES = np.array([1, 5, 10, 25, 50, 75, 90, 95, 99]) / 100
 # The times at which the plot is evaluated. Each costs as much as the forecast itself.
-_PLOTTED_TIMES = 30
+_PLOTTED_TIMES = 20
+_INNER_LEVELS = (0.8, 0.5)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +49,8 @@ class Period(Record):
     cumulative_expected: float
     cumulative_lower: int
     cumulative_upper: int
+    estimate: float
+    cumulative_estimate: float
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -54,14 +60,18 @@ class CountForecast(Result):
     Attributes:
         by, horizon: the one that was given; the other is None. A date becomes a horizon.
         date: the deadline on the calendar, if there is one.
-        expected, median: of the predictive distribution of the count.
+        estimate: the posterior median of the expected count, which is the figure to plan on.
+        expected, median: the mean and the median of the predictive distribution of the count.
         lower, upper: whole numbers, both included. As a count is discrete, they cover at least
             as often as `level` says.
         plug_in_expected: the expectation if the estimates in `fit` were the truth.
         periods: one for each step of `every`.
         future: how many units that are yet to ship were counted in.
         warranty: the age beyond which failures were not counted.
-        cost, reserve: of one failure; and the "expected", "lower" and "upper" cost of them all.
+        cost, reserve: of one failure; and the cost of them all, at the "estimate", "expected",
+            "lower" and "upper" count.
+        unreported: where reports are late, the failures that have come and are not yet on record.
+            The other figures do not include them.
         modes: the expected count by failure mode.
         cells: the count in each cell of an accelerated test. The other fields are for them all.
 
@@ -70,6 +80,7 @@ class CountForecast(Result):
 
     by: float | None
     horizon: float | None
+    estimate: float
     expected: float
     median: int
     lower: int
@@ -96,7 +107,10 @@ class CountForecast(Result):
     condition: str | None = None
     cells: Mapping[str, "CountForecast"] = field(default_factory=dict)
     drift: Drift | None = None
+    unreported: float | None = None
     _distribution: CountDistribution
+    _span: str = ""
+    _ends: tuple[float, ...] = ()
 
     _heading = "How many more will fail"
 
@@ -110,28 +124,38 @@ class CountForecast(Result):
         return np.maximum(self.cdf(count) - self.cdf(np.ceil(count) - 1), 0)
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the expected count and its band, by period or over time, on `ax` or a new figure."""
-        further = self.horizon is not None
+        """Draw the estimate and its bands, by period or over time, on `ax` or in a new figure."""
+        further, predictive = self.horizon is not None, self._distribution.predictive
+        levels = [
+            self.level,
+            *(level for level in _INNER_LEVELS if level < self.level and self.side == "two-sided"),
+        ]
+        names = [wording.interval_name(level, self.side) for level in levels]
+        tails = np.concatenate([tail_probabilities(level, self.side) for level in levels])
         if self.periods:
-            edges = np.array(
-                [
-                    0 if further else self._distribution.predictive.start,
-                    *(p.end for p in self.periods),
-                ]
+            edges = predictive.start + np.append(0, self._ends)
+            spans = zip(edges[:-1] - predictive.start, edges[1:], strict=True)
+            bounds = [CountDistribution(predictive.after(a), b).quantile(tails) for a, b in spans]
+            bands = count_plot.Bands(
+                np.array([p.estimate for p in self.periods]), np.transpose(bounds), names, self.side
             )
-            bounds = np.array([(p.lower, p.expected, p.upper) for p in self.periods]).T
-            if self.side == "lower":
-                bounds[2] = 1.5 * bounds[1].max()
-            name = wording.interval_name(self.level, self.side)
             return period_plot.draw_periods(
-                ax, self.sample, edges, bounds, name, past=further and not self.new
+                ax,
+                self.sample,
+                edges - further * predictive.start,
+                bands,
+                past=further and not self.new,
             )
-        curves = self._distribution.over_time(_PLOTTED_TIMES, self.level, self.side)
+        times = np.linspace(predictive.start, self._distribution.time, _PLOTTED_TIMES)
+        bounds = [CountDistribution(predictive, time).quantile(tails) for time in times]
+        bands = count_plot.Bands(
+            np.array(list(map(predictive.estimate, times))), np.transpose(bounds), names, self.side
+        )
         units = (
             f" among {wording.counted(self._distribution.most, 'unit')}" if self.sample.n else ""
         )
         return count_plot.draw(
-            ax, self.sample, *curves, level=self.level, side=self.side, further=further, units=units
+            ax, self.sample, times - further * predictive.start, bands, further=further, units=units
         )
 
     def _fields(self) -> dict[str, Any]:
@@ -147,11 +171,10 @@ class CountForecast(Result):
 
 def _describe(count: CountForecast) -> Page:
     """The answer in a sentence, the distribution, and how they were reached."""
-    summary = f"The median is {count.median:,}."
+    summary = f"The median is {count.median:,}, and the mean {amount(count.expected)}."
     if count.fit.free:
-        of = f" of {count.fit.family}" if count.family_weights and not count.fit.modes else ""
-        expected = amount(count.plug_in_expected)
-        summary += f" If the estimates{of} were the truth, {expected} would be expected."
+        of = f" of {count.fit.family}" if not count.fit.modes else ""
+        summary += f" A plain fit{of}, as other tools make, gives {amount(count.plug_in_expected)}."
     facts = [
         wording.data_fact(count.sample),
         model_fact(count.fit, count.family_weights),
@@ -178,9 +201,10 @@ def _describe(count: CountForecast) -> Page:
         ]
         blocks.append(Table([Column("cell", list(count.cells)), *columns], "In each cell:"))
     if count.modes:
-        by_mode = Column("expected", list(count.modes.values()), format=amount)
+        scale = count.estimate / count.expected if 0 < count.expected < np.inf else 1.0
+        by_mode = Column("estimate", [scale * each for each in count.modes.values()], format=amount)
         blocks.append(Table([Column("mode", list(count.modes)), by_mode], "By failure mode:"))
-    if count.drift:
+    if count.drift and count.drift.probability > FOUND:
         blocks.append(history_table(count.drift))
     return Page([*blocks, Facts(facts)], count.warnings, _csv_table(count))
 
@@ -188,18 +212,30 @@ def _describe(count: CountForecast) -> Page:
 def _csv_table(count: CountForecast) -> Table:
     """A row for each period or, without periods, for each likely count."""
     if count.periods:
-        keys = vars(count.periods[0])
-        columns = [Column(key, [getattr(period, key) for period in count.periods]) for key in keys]
-        for key in _FIGURES if count.cost else ():
-            totals = np.array([getattr(period, f"cumulative_{key}") for period in count.periods])
-            columns.append(Column(f"reserve_{key}", totals * count.cost))
-        return Table(columns)
+        columns = [
+            Column(key, [getattr(p, key) for p in count.periods]) for key in vars(count.periods[0])
+        ]
+        reserves = [
+            Column(
+                f"reserve_{key}",
+                [getattr(p, f"cumulative_{key}") * count.cost for p in count.periods],
+            )
+            for key in (*_CSV_FIGURES, "estimate")
+            if count.cost
+        ]
+        return Table([*columns[:-2], *reserves[:3], *columns[-2:], *reserves[3:]])
     counts = np.asarray(count._distribution.likely_counts(), dtype=np.int64)
     same = {key: getattr(count, key) for key in ("expected", "median", "lower", "upper")}
-    same |= {f"reserve_{key}": value for key, value in (count.reserve or {}).items()}
+    reserve = count.reserve or {}
+    same |= {f"reserve_{key}": reserve[key] for key in _CSV_FIGURES if reserve}
     same |= {f"expected_{mode}": value for mode, value in count.modes.items()}
     for label, cell in count.cells.items():
-        same |= {f"{key}_{label}": getattr(cell, key) for key in _FIGURES}
+        same |= {f"{key}_{label}": getattr(cell, key) for key in _CSV_FIGURES}
+    same |= {"estimate": count.estimate} | (
+        {"reserve_estimate": reserve["estimate"]} if reserve else {}
+    )
+    same |= {f"estimate_{label}": cell.estimate for label, cell in count.cells.items()}
+    same |= {} if count.unreported is None else {"unreported": count.unreported}
     return Table(
         [
             Column("count", counts),
@@ -216,7 +252,11 @@ def _answer(count: CountForecast) -> str:
     if count.by is not None:
         period = f"by time {time}" if time == number else f"by {time}"
     elif count.date:
-        period = f"by {count.date}"
+        period = (
+            f"in the next {count._span}, to {count.date}" if count._span else f"by {count.date}"
+        )
+    elif count._span[-1:].isalpha():
+        period = f"in the next {count._span}"
     else:
         period = f"within a further time of {time}" if time == number else f"in the next {time}"
     name = wording.interval_name(count.level, count.side)
@@ -225,9 +265,11 @@ def _answer(count: CountForecast) -> str:
     if count.new:
         where = f" at {count.condition}" if count.condition else ""
         what = f"failures among {wording.counted(count.new, 'new unit')}{where}"
-    answer = f"Expect {amount(count.expected)} {what} {period}; the {name} is {span}."
-    if count.expected > 1.5 * count.median + 2:
-        answer += f" A few large outcomes pull that mean up; the median is {count.median:,}."
+    answer = f"Expect {amount(count.estimate)} {what} {period}; the {name} is {span}."
+    if count.unreported is not None:
+        answer += (
+            f" Another {amount(count.unreported)} have failed already, and are not yet on record."
+        )
     if count.reserve is None or count.cost is None:
         return answer
     expected, lower, upper = (amount(float(f"{count.reserve[key]:.3g}")) for key in _FIGURES)
@@ -244,18 +286,20 @@ def _counted_units(count: CountForecast) -> str:
 
 
 def _label(key: str, count: CountForecast) -> str:
-    return key if key == "expected" else f"{key} {percent(count.level)}"
+    return key if key == "estimate" else f"{key} {percent(count.level)}"
 
 
 def _period_table(count: CountForecast) -> Table:
     periods = count.periods
-    columns = [Column("end", [each.date or f"{each.end:.12g}" for each in periods], "up to")]
+    ends = [each.date or f"{each.end:.12g}" for each in periods]
+    ends[-1] += " (part)" * period_plot.ends_in_part(np.append(0, count._ends))
+    columns = [Column("end", ends, "up to")]
     for prefix in ("", "cumulative_"):
         for key in _FIGURES:
-            if key == "expected" or count.side in (key, "two-sided"):
-                label = "running total" if prefix and key == "expected" else _label(key, count)
+            if key == "estimate" or count.side in (key, "two-sided"):
+                label = "running total" if prefix and key == "estimate" else _label(key, count)
                 values = [getattr(each, prefix + key) for each in periods]
-                texts = [amount(value) if key == "expected" else f"{value:,}" for value in values]
+                texts = [amount(value) if key == "estimate" else f"{value:,}" for value in values]
                 columns.append(Column(prefix + key, values, label, texts=texts))
     return Table(columns)
 

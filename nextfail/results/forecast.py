@@ -136,6 +136,19 @@ class Forecast(Result):
 
     _heading = "When the next failures will come"
 
+    @property
+    def dates(self) -> dict[str, list[str | None]]:
+        """For the running units of dated records: "date", "lower_date" and "upper_date"."""
+        calendar = life_data(self.sample).calendar
+        if calendar is None or not calendar.dated or self.new:
+            return {}
+        times = {"date": self.predicted, "lower_date": self.lower, "upper_date": self.upper}
+        return {
+            key: [calendar.date_at(time) if time < np.inf else None for time in each.tolist()]
+            for key, each in times.items()
+            if each is not None
+        }
+
     def cdf(self, time: ArrayLike, rank: ArrayLike | None = None) -> Floats:
         """The chance that the failure of `rank` has come by `time`.
 
@@ -211,9 +224,8 @@ class Forecast(Result):
         return ranks.reshape(wanted.shape) - before
 
     def _fields(self) -> dict[str, Any]:
-        rows = records(
-            rank=self.ranks, predicted=self.predicted, lower=self.lower, upper=self.upper
-        )
+        times = {"predicted": self.predicted, "lower": self.lower, "upper": self.upper}
+        rows = records(rank=self.ranks, **times, **self.dates)
         tabulated = ("ranks", "predicted", "lower", "upper")
         return {"predictions": rows} | {
             k: v for k, v in super()._fields().items() if k not in tabulated
@@ -256,8 +268,7 @@ def _describe(forecast: Forecast) -> Page:
 
 
 def _answer(forecast: Forecast, write: Callable[[float], str]) -> str:
-    sample = forecast.sample
-
+    sample, dates = forecast.sample, forecast.dates
     before, size = (0, forecast.new) if forecast.new else (sample.r, sample.running.total)
 
     def when(at: int, label: str = "") -> str:
@@ -267,6 +278,12 @@ def _answer(forecast: Forecast, write: Callable[[float], str]) -> str:
         text = f"at an age of {time}" if forecast.new == 1 else text
         if forecast.never is not None and predicted == np.inf:
             return f"never to come (chance {rough_percent(forecast.never[at])})"
+        if dates and (date := dates["date"][at]):
+            text = f"in {wording.about(predicted, sample)}, on {date}"
+            if forecast.lower is None:
+                return text
+            bounds = dates["lower_date"][at] or "", dates["upper_date"][at] or "unbounded"
+            return f"{text} ({label}{wording.span(*bounds, forecast.side)})"
         if forecast.lower is None or forecast.upper is None:
             return text
         upper = bound_text(predicted, forecast.upper[at], write)
@@ -311,6 +328,11 @@ def _table(forecast: Forecast, write: Callable[[float], str]) -> Table:
     if forecast.lower is None and forecast.standard_errors is not None:
         label = "standard error" + (" of log time" if forecast.log_scale else "")
         columns.append(Column("standard_error", forecast.standard_errors, label, significant))
+    for key, dates in forecast.dates.items():
+        if key == "date" or forecast.side in (key[:5], "two-sided"):
+            columns.append(
+                Column(key, dates, {"lower_date": "earliest", "upper_date": "latest"}.get(key))
+            )
     if forecast.never is not None:
         columns.append(Column("never", forecast.never, "chance of never", rough_percent))
     further = forecast.sample.in_service and not forecast.new
@@ -323,12 +345,13 @@ def _csv_table(forecast: Forecast) -> Table:
         columns.append(Column(key, [None] * len(forecast.ranks) if bound is None else bound))
     errors = {"lower_error": forecast.lower_error, "upper_error": forecast.upper_error}
     errors["never"] = forecast.never
-    return Table(columns + [Column(key, e) for key, e in errors.items() if e is not None])
+    columns += [Column(key, e) for key, e in errors.items() if e is not None]
+    return Table(columns + [Column(key, dates) for key, dates in forecast.dates.items()])
 
 
 def _method_fact(forecast: Forecast) -> tuple[str, str]:
     text = f"{_METHODS.get(forecast.method, 'The prediction')} ({forecast.method})"
-    return "Method", f"{text}, worked on log times." if forecast.log_scale else f"{text}."
+    return "Method", f"{text}, fitted to log times." if forecast.log_scale else f"{text}."
 
 
 def _interval_fact(forecast: Forecast) -> tuple[str, str]:

@@ -13,7 +13,7 @@ from nextfail.diagnostics.priors import binding_ranges, conflicts, rests_on_boun
 from nextfail.diagnostics.rounding import coarse_times
 from nextfail.fitting.analysis import Analysis
 from nextfail.fitting.average import ModelAverage
-from nextfail.fitting.drift import drift_probability
+from nextfail.fitting.drift import started_together
 from nextfail.fitting.ensemble import Ensemble
 from nextfail.notes import Note, codes_of, distinct, prefixed
 from nextfail.orderstats import MAX_N
@@ -21,6 +21,7 @@ from nextfail.output.numbers import uninformative
 from nextfail.posterior.point_estimate import PointEstimate
 from nextfail.results import Fit
 from nextfail.results.fit import point_estimate
+from nextfail.service.records import record_notes
 
 RAN_ON = (
     Note(
@@ -46,10 +47,12 @@ def general(models: Ensemble, fit: Fit, ahead: int | None = None) -> tuple[str, 
     `ahead` is how near the nearest forecast failure is, if one is forecast.
     """
     notes = [*models.sample.notes, *models.warnings, *rounding(models.data, ahead)]
+    notes += record_notes(models)
+    # A change with the date explains a misfit of the steady model, if it can be told from age.
+    history = models.history if models.drifting else None
+    fitting = history and history.lasting > 0.5 and not started_together(models.data)
     for mode, average in models.modes.items():
         own, analysis = fit.modes.get(mode, fit), average.best
-        # A drift explains what would be a misfit of the steady model.
-        fitting = drift_probability(average) > 0.5
         binding = tuple(_binding_ranges(analysis))
         found = (
             *(binding or (() if fitting else misfit(point_estimate(own), average.averaged))),

@@ -1,6 +1,7 @@
 """The question that `count` is asked, checked: which units, until when, and in which periods."""
 
 import datetime
+import re
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,6 +10,7 @@ import numpy as np
 from nextfail.arrays import Floats
 from nextfail.data import Sample, life_data
 from nextfail.data.columns import as_number, as_whole_number, as_whole_numbers
+from nextfail.data.durations import Duration
 from nextfail.data.wording import named
 from nextfail.errors import BadValueError, ConflictError, LimitError, MissingOptionError
 
@@ -21,18 +23,24 @@ class CountQuestion:
 
     Attributes:
         by, horizon: one of them is None. A date has become a horizon.
-        ends: the delay after which each period ends; none without `every`.
+        delay: from now to the deadline.
+        ends, shown: the delay after which each period ends, and that time as a result gives it.
+        span: the horizon in words.
         waits, lots: the delay after which each future lot starts, and its size.
     """
 
     by: float | None
     horizon: float | None
+    delay: float
+    span: str
     ends: Floats
+    shown: Floats
     waits: Floats
     lots: Floats
     new: int | None
     warranty: float | None
     cost: float | None
+    notes: tuple[str, ...]
 
     @classmethod
     def checked(
@@ -54,19 +62,36 @@ class CountQuestion:
                 "These data have negative values, so new units have no start to count from; "
                 "give `new` with `by`, and leave out horizon, every and future."
             )
-        by, horizon, delay = _deadline(sample, by, horizon, of_new=size is not None)
-        step, ends = _positive(every, "every"), np.empty(0)
+        further = None if horizon is None else Duration.of(horizon, "horizon", sample)
+        by, horizon, delay = _deadline(sample, by, further, of_new=size is not None)
+        step, ends, shown = Duration.positive(every, "every", sample), np.empty(0), np.empty(0)
         if step is not None:
-            if (periods := np.ceil(delay / step - 1e-9)) > _MOST_PERIODS:
+            if (periods := np.ceil(delay / step.length - 1e-9)) > _MOST_PERIODS:
                 raise LimitError(
-                    f"`every={step:g}` makes {periods:,.0f} periods, and the limit is "
-                    f"{_MOST_PERIODS}; give a longer period."
+                    f"`every` makes {periods:,.0f} periods, and the limit is {_MOST_PERIODS}; "
+                    "give a longer period."
                 )
-            ends = np.minimum(step * np.arange(1, periods + 1), delay)
+            times = np.array([(step.ahead(k), step.shown(k)) for k in range(1, int(periods) + 2)])
+            whole = times[times[:, 0] < delay * (1 - 1e-9)]
+            last = delay if horizon is None else horizon
+            ends, shown = np.vstack([whole, *[[delay, last]] * (delay > 0)]).T
         waits, lots = _shipments(sample, future, step, len(ends))
         due = (waits < delay) & (lots > 0)
-        limit, price = _positive(warranty, "warranty"), _positive(cost, "cost")
-        return cls(by, horizon, ends, waits[due], lots[due], size, limit, price)
+        cover = Duration.positive(warranty, "warranty", sample)
+        return cls(
+            by=by,
+            horizon=horizon,
+            delay=delay,
+            span=str(further or ""),
+            ends=ends,
+            shown=shown,
+            waits=waits[due],
+            lots=lots[due],
+            new=size,
+            warranty=None if cover is None else cover.length,
+            cost=_positive(cost, "cost"),
+            notes=tuple(further.doubts(sample)) if further else (),
+        )
 
 
 def _positive(value: Any, name: str) -> float | None:
@@ -76,20 +101,23 @@ def _positive(value: Any, name: str) -> float | None:
 
 
 def _deadline(
-    sample: Sample, by: Any, horizon: Any, *, of_new: bool
+    sample: Sample, by: Any, horizon: Duration | None, *, of_new: bool
 ) -> tuple[float | None, float | None, float]:
     """`by` and `horizon`, and the delay from now to the one that was given."""
     if (by is None) == (horizon is None):
-        raise MissingOptionError(
+        raise (MissingOptionError if by is None else ConflictError)(
             "A count needs one deadline; give `by`, a time on the test's clock or a date, or "
             "`horizon`, a further running time."
         )
+    if isinstance(by, str) and not re.match(r"\s*\d{4}-", by) and not life_data(sample).calendar:
+        by = Duration.of(by, "by", sample).length
     if isinstance(by, str | datetime.date):
-        by, horizon = None, _delay_to(sample, by)
-    if horizon is not None:
-        if (delay := as_number(horizon, "horizon")) < 0:
-            raise BadValueError(f"`horizon` is {delay:g}; give a further running time from 0.")
+        delay = _delay_to(sample, by)
         return None, delay, delay
+    if horizon is not None:
+        if horizon.amount < 0:
+            raise BadValueError(f"`horizon` is {horizon}; give a further running time from 0.")
+        return None, horizon.shown(), horizon.ahead()
     if sample.in_service and not of_new:
         raise MissingOptionError("Units in service share no clock; give `horizon`, and not by.")
     now = sample.now
@@ -123,7 +151,7 @@ def _delay_to(sample: Sample, date: str | datetime.date) -> float:
 
 
 def _shipments(
-    sample: Sample, future: Any, step: float | None, periods: int
+    sample: Sample, future: Any, step: Duration | None, periods: int
 ) -> tuple[Floats, Floats]:
     """Lots without dates enter service at the start of each period."""
     if future is None:
@@ -142,5 +170,7 @@ def _shipments(
                 "`future` gives the units of each period, and there are no periods; give every "
                 "(`every`), or a file with the date of each lot."
             )
-        return step * np.arange(len(lots), dtype=float), lots.astype(float)
-    return waits, lots.astype(float)
+        waits = np.array([step.ahead(k) for k in range(len(lots))], dtype=float)
+    data = life_data(sample)
+    spread = data.calendar.period if data.calendar and data.coverage.spread else 0.0
+    return waits + spread / 2, lots.astype(float)

@@ -4,7 +4,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from nextfail.data import RiskSet, Sample
+from nextfail.data import RiskSet, Sample, life_data
+from nextfail.data.coverage import trusted
 from nextfail.data.sample import sample_of
 from nextfail.errors import MissingOptionError, UnsupportedError
 from nextfail.fitting.ensemble import MOST_CELLS, Ensemble
@@ -12,6 +13,7 @@ from nextfail.notes import distinct
 from nextfail.posterior.posterior import Posterior
 from nextfail.predictive.competing import CompetingHazards
 from nextfail.predictive.counts import CountDistribution
+from nextfail.predictive.drifting import DriftingHazard
 from nextfail.predictive.predictive import Predictive
 from nextfail.progress import steps
 from nextfail.results import CountForecast, Fit, Period
@@ -54,12 +56,24 @@ def count_forecast(models: Ensemble, question: CountQuestion, options: Options) 
                     models, own, sample_of(part, models.sample.unit), fit, question, options
                 )
                 cells[label] = replace(counted, condition=label)
-    notes = [cautions.general(models, fit), stress_notes(models, fit), total.warnings]
+    notes = [
+        cautions.general(models, fit),
+        stress_notes(models, fit),
+        total.warnings,
+        question.notes,
+    ]
     if further and not question.new:
         notes.append(cautions.withdrawn_units(models.sample))
     condition = design.labels[-1] if design and at_use else None
     drift = drift_of(models)
-    return replace(total, warnings=distinct(*notes), cells=cells, condition=condition, drift=drift)
+    return replace(
+        total,
+        warnings=distinct(*notes),
+        cells=cells,
+        condition=condition,
+        drift=drift,
+        unreported=_unreported(models, question, options),
+    )
 
 
 def _count(
@@ -76,10 +90,10 @@ def _count(
                 f"The limit law {models.name} has no warranty; choose, say, weibull."
             )
         units = units.covered(question.warranty)
-    deadline = units.start + (question.horizon or 0) if question.by is None else question.by
+    deadline = units.start + question.delay if question.by is None else question.by
     predictive = models.predictive(units, options.interval)
     distribution = CountDistribution(predictive, deadline)
-    expected = predictive.expected_count(deadline)
+    expected, estimate = predictive.expected_count(deadline), predictive.estimate(deadline)
     lower, upper, median = distribution.quantile(np.append(options.tails, 0.5)).tolist()
     plug_in_expected = _at_estimates(fit, units).expected_count(deadline)
     notes: list[tuple[str, ...]] = [cautions.NOTHING_LEFT]
@@ -90,10 +104,11 @@ def _count(
     if options.interval == "plug-in":
         notes.append(cautions.ignores_uncertainty("plug-in", models))
     calendar, cost = models.data.calendar, question.cost
-    figures = {"expected": expected, "lower": lower, "upper": upper}
+    figures = {"estimate": estimate, "expected": expected, "lower": lower, "upper": upper}
     return CountForecast(
         by=question.by,
         horizon=question.horizon,
+        estimate=estimate,
         expected=expected,
         median=median,
         lower=lower,
@@ -118,6 +133,8 @@ def _count(
         periods=_periods(models, predictive, question, options),
         modes=_by_mode(models, predictive, deadline, expected),
         _distribution=distribution,
+        _span=question.span,
+        _ends=tuple(question.ends.tolist()),
     )
 
 
@@ -134,15 +151,18 @@ def _periods(
 ) -> tuple[Period, ...]:
     """Each period's failures and the running total have distributions of their own."""
     calendar, periods, before, total = models.data.calendar, [], 0.0, 0.0
-    for delay in steps(question.ends.tolist()):
+    for delay, shown in steps(np.transpose([question.ends, question.shown]).tolist()):
         time = predictive.start + delay
         running = CountDistribution(predictive, time).quantile(options.tails).tolist()
-        own = CountDistribution(predictive.after(before), time).quantile(options.tails).tolist()
+        within = predictive.after(before)
+        own = CountDistribution(within, time).quantile(options.tails).tolist()
         expected = predictive.expected_count(time)
         periods.append(
             Period(
-                end=delay if question.by is None else time,
+                end=shown if question.by is None else time,
                 date=calendar.date_at(delay) if calendar else None,
+                estimate=within.estimate(time),
+                cumulative_estimate=predictive.estimate(time),
                 expected=max(expected - total, 0.0),
                 lower=own[0],
                 upper=own[1],
@@ -155,14 +175,39 @@ def _periods(
     return tuple(periods)
 
 
+def _unreported(models: Ensemble, question: CountQuestion, options: Options) -> float | None:
+    """The failures that have come and are not yet on record, where reports are late."""
+    recorded, data = life_data(models.sample), models.data
+    if not (recorded.coverage.delay or recorded.delays is not None):
+        return None
+    # The running units of the records, each as it was when it was last known to work.
+    timely = replace(recorded, coverage=recorded.coverage._replace(until=None))
+    limit = min(question.warranty or np.inf, recorded.coverage.until or np.inf)
+    late = trusted(timely)
+    units = RiskSet.in_service(late, int(late.counts[late.running].sum()))
+    units = replace(units.take(units.last_seen < limit), skip=None)
+    ages = np.minimum(units.ages, limit)
+    units = replace(units, ages=ages - 1e-9 * (units.ages - ages), unseen=ages - units.last_seen)
+    order = np.lexsort((units.ages, units.cells))
+    found = models.predictive(units.take(order), options.interval).estimate(units.start)
+    return max(
+        found
+        - (trusted(replace(recorded, coverage=recorded.coverage._replace(delay=None))).r - data.r),
+        0.0,
+    )
+
+
 def _by_mode(
     models: Ensemble, predictive: Predictive, deadline: float, expected: float
 ) -> dict[str, float]:
-    source, shares = predictive.sources[0], np.ones(len(models.modes))
-    if isinstance(source, CompetingHazards) and expected:
+    shares = np.ones(len(models.modes))
+    if len(shares) > 1 and expected:
+        source = predictive.sources[0]
+        source = source.steady if isinstance(source, DriftingHazard) else source
+        assert isinstance(source, CompetingHazards)
         shares = source.draws().shares(predictive.units, deadline - predictive.start)
-    return (
-        dict(zip(models.modes, (expected * shares).tolist(), strict=True))
-        if models.competing
-        else {}
-    )
+    return {
+        mode: expected * share * part
+        for group, share in zip(models.labels.values(), shares.tolist(), strict=False)
+        for mode, part in group.items()
+    }

@@ -1,31 +1,49 @@
-"""What a result says of a failure rate that may drift."""
+"""What a result says of a failure rate that may change with the date."""
 
-from nextfail.fitting.drift import drift_probability, rate_history
+import numpy as np
+
 from nextfail.fitting.ensemble import Ensemble
-from nextfail.model.drift import can_drift
+from nextfail.model.drift import COSINE, SINE
 from nextfail.results import Drift, DriftPeriod
 
 
 def drift_of(models: Ensemble) -> Drift | None:
-    """The drift of the mode that has most of it; None where a steady rate was assumed."""
-    if not (models.best.context.drift and can_drift(models.best.data)):
+    """None where a steady rate was assumed."""
+    if not models.drifting or (history := models.history) is None:
         return None
-    mode, average = max(models.modes.items(), key=lambda item: drift_probability(item[1]))
-    calendar = average.best.data.calendar
+    calendar, rate, periods = models.data.calendar, history.rate, history.periods
     assert calendar is not None
-    history = rate_history(average)
-    columns = zip(history.ends, history.failures, history.expected, history.rates, strict=True)
-    periods = tuple(
-        DriftPeriod(
-            end=float(end),
-            date=calendar.date_at(end),
-            failures=round(failures),
-            expected=float(steady_mean),
-            relative_rate=float(rate),
-        )
-        for end, failures, steady_mean, rate in columns
+    due = history.due * periods.failures.sum() / history.due.sum()
+    # The filter's first estimates rest on next to nothing, so they are those of the first failures.
+    first = int(np.searchsorted(np.cumsum(periods.failures), min(5, periods.failures.sum())))
+    rates = np.exp(rate.log_rates[np.maximum(np.arange(len(due)), first)])
+    columns = (
+        periods.ends,
+        periods.failures,
+        due,
+        rates / np.average(rates, weights=due),
+        rate.incidents,
     )
-    probability = drift_probability(average)
+    cosine, sine = rate.means[[COSINE, SINE]] @ rate.weights
+    peak = calendar.date_at(np.arctan2(sine, cosine) / (2 * np.pi) * calendar.year)
+    seasons = rate.probability(rate.sizes.season > 0)
     return Drift(
-        probability=probability, volatility=history.volatility, mode=mode or None, history=periods
+        probability=history.lasting,
+        volatility=float(rate.weights @ rate.sizes.walk),
+        mode=None,
+        seasons=seasons,
+        peak_month=int(peak[5:7]) if peak and seasons > 0.5 else None,
+        seasonal_ratio=float(np.exp(2 * np.hypot(cosine, sine))),
+        noise=rate.probability(rate.sizes.noise > 0),
+        history=tuple(
+            DriftPeriod(
+                end=end,
+                date=calendar.date_at(end),
+                failures=round(failures),
+                expected=expected,
+                relative_rate=relative,
+                incident=incident > 0.5,
+            )
+            for end, failures, expected, relative, incident in np.transpose(columns).tolist()
+        ),
     )

@@ -8,8 +8,9 @@ import numpy as np
 from nextfail.arrays import Floats, Ints
 from nextfail.data import RiskSet, Sample
 from nextfail.data.columns import as_whole_number
+from nextfail.data.durations import Duration
 from nextfail.data.sample import sample_of
-from nextfail.errors import BadValueError, LimitError, UnsupportedError
+from nextfail.errors import BadValueError, ConflictError, LimitError, UnsupportedError
 from nextfail.fitting.bounds import Bounds, beta_bounds, pivot_bounds, predictive_bounds
 from nextfail.fitting.ensemble import MOST_CELLS, Ensemble
 from nextfail.fitting.points import blup_is_default
@@ -65,7 +66,9 @@ class _Subject:
         return self.ranks - (0 if self.new else self.sample.r)
 
 
-def forecast(models: Ensemble, ranks: Any, options: Options, new: Any = None) -> Forecast:
+def forecast(
+    models: Ensemble, ranks: Any, options: Options, new: Any = None, warranty: Any = None
+) -> Forecast:
     """Predict the failures of `ranks`: of `new` units, or of the running ones, cell by cell."""
     options = replace(options, interval=models.interval_name(options.interval))
     design, sample = models.stresses, models.sample
@@ -80,11 +83,27 @@ def forecast(models: Ensemble, ranks: Any, options: Options, new: Any = None) ->
         ]
     else:
         subjects = _cells(models, ranks)
+    if cover := Duration.positive(warranty, "warranty", sample):
+        subjects = [_under_cover(subject, cover.length, ranks is None) for subject in subjects]
     results = [_forecast(models, subject, options) for subject in subjects]
     first, shared = results[0], stress_notes(models, results[0].fit)
     cells = {each.condition or "": each for each in results if each.condition and not each.new}
     warnings = distinct(first.warnings, shared, *(each.warnings for each in results))
     return replace(first, warnings=warnings, cells=cells)
+
+
+def _under_cover(subject: _Subject, limit: float, any_ranks: bool) -> _Subject:
+    """The subject whose failures count only up to the age `limit`."""
+    if not subject.units.process.counts_units:
+        raise UnsupportedError("A limit law has no `warranty`; choose, say, weibull.")
+    units = subject.units.covered(limit)
+    possible = subject.steps <= (units.binomial_size if units.binomial_size is not None else np.inf)
+    if not (any_ranks or possible.all()):
+        raise ConflictError(
+            f"Only {units.size:,} units are within `warranty`, so there is no rank "
+            f"{subject.ranks[-1]:,} under cover; give lower `ranks`."
+        )
+    return replace(subject, units=units, ranks=subject.ranks[possible])
 
 
 def _cells(models: Ensemble, ranks: Any) -> list[_Subject]:
@@ -117,7 +136,9 @@ def _forecast(models: Ensemble, subject: _Subject, options: Options) -> Forecast
         points = _points(models, subject, options, bounds.medians)
         if predictive is not None and predictive.may_never_fail:
             never = predictive.never(steps)
-            notes.append(_may_never_come(subject.ranks, never))
+            notes.append(
+                _may_never_come(subject.ranks, never, covered=subject.units.limit < np.inf)
+            )
     else:
         bounds = Bounds(None if options.interval == "none" else np.empty((2, 0)))
         method = "median" if options.method == "auto" else options.method
@@ -169,6 +190,10 @@ def _check_methods(models: Ensemble, subject: _Subject, options: Options) -> Non
     ):
         if name not in general:
             models.refuse_unless_plain(what := f"The {kind} {name}")
+            if subject.units.limit < np.inf or subject.units.windowed:
+                raise UnsupportedError(
+                    f"{what} cannot allow for the end of cover; use the default."
+                )
             if subject.new:
                 raise UnsupportedError(
                     f"{what} is for the running units, not new ones; use the default."
@@ -196,7 +221,7 @@ def _bounds(
 
 def _predicts_medians(models: Ensemble, subject: _Subject, options: Options) -> bool:
     if options.method == "auto":
-        return bool(subject.new) or not blup_is_default(models)
+        return bool(subject.new) or subject.units.limit < np.inf or not blup_is_default(models)
     return options.method == "median"
 
 
@@ -226,13 +251,18 @@ def _points(models: Ensemble, subject: _Subject, options: Options, found: Floats
     return replace(points, warnings=points.warnings + note)
 
 
-def _may_never_come(ranks: Ints, never: Floats) -> tuple[str, ...]:
+def _may_never_come(ranks: Ints, never: Floats, *, covered: bool) -> tuple[str, ...]:
     if not (doubtful := never > 0.01).any():
         return ()
+    cause = (
+        "Units may outlast their cover"
+        if covered
+        else "Only a fraction of the units may be able to fail"
+    )
     return (
         Note(
             "may-never-fail",
-            f"Only a fraction of the units may be able to fail: failure {ranks[doubtful][0]:,} has "
+            f"{cause}: failure {ranks[doubtful][0]:,} has "
             f"a chance of {min(never[doubtful][0], 0.99):.0%} of never coming, and later ones "
             "more.",
         ),

@@ -8,7 +8,9 @@ from typing import Any
 import numpy as np
 
 from nextfail.arrays import Floats
-from nextfail.data.columns import as_number, as_times
+from nextfail.data import Sample
+from nextfail.data.columns import as_times
+from nextfail.data.durations import Duration
 from nextfail.errors import BadValueError, FitError, LimitError, MissingOptionError
 from nextfail.fitting.ensemble import MOST_CELLS, Ensemble
 from nextfail.notes import Note, distinct
@@ -23,9 +25,16 @@ _MOST_ANSWERS = 1_000
 _NO_BOUNDS = np.array([0.0, 1.0])
 
 
-def checked_questions(percent: Any, at: Any, age: Any) -> tuple[Floats, Floats, float | None]:
+def checked_questions(
+    sample: Sample, percent: Any, at: Any, age: Any
+) -> tuple[Floats, Floats, float | None]:
     """The percentages, the times and the age survived."""
     percents = as_times(_USUAL_PERCENTS if percent is None else percent, "percentage")
+    at = [at] if isinstance(at, str) else at
+    if isinstance(at, list | tuple):
+        at = [
+            Duration.of(each, "at", sample).length if isinstance(each, str) else each for each in at
+        ]
     times = as_times([] if at is None else at, "time")
     if len(outside := percents[(percents <= 0) | (percents >= 100)]):
         raise BadValueError(
@@ -34,7 +43,7 @@ def checked_questions(percent: Any, at: Any, age: Any) -> tuple[Floats, Floats, 
         )
     if len(percents) + len(times) > _MOST_ANSWERS:
         raise LimitError(f"Over {_MOST_ANSWERS:,} percentages and times are asked for; give fewer.")
-    survived = None if age is None else as_number(age, "age")
+    survived = None if age is None else Duration.of(age, "age", sample).length
     if survived is not None and len(early := times[times < survived]):
         raise BadValueError(
             f"The time {early[0]:g} comes before the age {survived:g}, which the unit has "

@@ -10,16 +10,18 @@ import numpy as np
 
 from nextfail.arrays import Floats, Ints
 from nextfail.data import LifeData, Sample, cuts, life_data
-from nextfail.data.columns import as_number, as_whole_number
+from nextfail.data.columns import as_whole_number
+from nextfail.data.coverage import delay_quantiles
+from nextfail.data.durations import Duration
+from nextfail.data.periods import period_edges
 from nextfail.data.sample import sample_of
-from nextfail.data.wording import continued
+from nextfail.data.wording import continued, joined
 from nextfail.errors import BadValueError, DataError, FitError, InputError
 from nextfail.fitting.admission import check_size
 from nextfail.fitting.context import FitContext
 from nextfail.fitting.ensemble import Ensemble, in_cells
 from nextfail.fitting.modes import without_cured
 from nextfail.lookup.workers import map_tasks
-from nextfail.model.drift import period_edges
 from nextfail.notes import Note, distinct
 from nextfail.results import Backtest, PastForecast
 from nextfail.service.count_question import CountQuestion
@@ -42,6 +44,7 @@ class Backtester:
     family: Any
     context: FitContext
     options: Options
+    warranty: Any = None
 
     def run(self, sample: Sample, horizon: Any, cuts: Any, executor: Executor | None) -> Backtest:
         """The kind of backtest that suits the data, with at most `cuts` cuts."""
@@ -53,17 +56,27 @@ class Backtester:
             )
             return replace(past, sample=sample, warnings=distinct(past.warnings, note))
         data, most = life_data(sample), as_whole_number(cuts, "cuts", least=1, most=_MOST_CUTS)
-        if horizon is not None and (horizon := as_number(horizon, "horizon")) <= 0:
-            raise BadValueError(f"`horizon` is {horizon:g}; give a further running time above 0.")
+        further = Duration.positive(horizon, "horizon", sample)
+        horizon = None if further is None else further.length
+        notes = list(further.doubts(sample)) if further else []
         trials: list[Trial]
         design = in_cells(sample, self.context)[1]
         # Groups, such as suppliers, tell nothing of one that is left out.
         if design and not all(each.relationship.categorical for each in design.stresses):
             kind, trials = "stresses", [partial(self._mildest_cell, sample)]
         elif data.calendar is not None:
-            kind, trials = "dates", list(self._at_dates(sample, horizon, most))
-        elif data.scheme.order_statistics and data.ranks is None and not (horizon or design):
+            kind, trials = "dates", list(self._at_dates(sample, horizon, most, notes))
+        elif (
+            data.scheme.order_statistics
+            and data.ranks is None
+            and not (horizon or design or self.warranty or data.coverage.until)
+        ):
             kind, trials = "failures", list(self._at_failures(sample, most))
+        elif _one_look(data):
+            raise DataError(
+                "Each unit was looked at only once, so these data have no past to cut; give "
+                "records that say when the failures came, such as a Nevada chart."
+            )
         else:
             kind, trials = "ages", list(self._at_ages(sample, horizon, most))
         outcomes = map_tasks(_attempt, trials, executor)
@@ -91,10 +104,12 @@ class Backtester:
             if isinstance(self.family, str)
             else str(self.context.registry.model(self.family)),
             sample=sample,
-            warnings=distinct(sample.notes, _unanswered(faults)),
+            warnings=distinct(sample.notes, notes, _unanswered(faults)),
         )
 
-    def _at_dates(self, sample: Sample, horizon: float | None, most: int) -> Iterator[Trial]:
+    def _at_dates(
+        self, sample: Sample, horizon: float | None, most: int, notes: list[str]
+    ) -> Iterator[Trial]:
         """Cuts fall between the periods of the records. The usual horizon is a quarter."""
         data = life_data(sample)
         assert data.started is not None and data.calendar is not None
@@ -105,7 +120,12 @@ class Backtester:
             length = round(length)
         if horizon is None:
             horizon = length * max(min(round(data.calendar.year / 4 / length), len(edges) // 4), 1)
-        times = np.arange(-horizon, edges[0], -length)[::-1]
+        # An outcome is known only once its reports are in.
+        late = data.coverage.delay or (delay_quantiles(data)[-1] if data.delays is not None else 0)
+        times = np.arange(-horizon - length * np.ceil(late / length - 1e-9), edges[0], -length)[
+            ::-1
+        ]
+        limit = self._limit(sample)
         split, usual = (
             sum(_unplaced(data, t - data.started, length) for t in each) for each in (times, edges)
         )
@@ -114,15 +134,36 @@ class Backtester:
                 f"`horizon` is {horizon:g}, which splits the periods in which failures were "
                 f"recorded; give a whole number of them, such as {length:g}."
             )
-        usable = [t for t in times if _is_usable(data, t - data.started, horizon)]
+        usable = [t for t in times if _is_usable(data, t - data.started, horizon, limit)]
+        if usable and (dropped := [t for t in times if t > usable[0] and t not in usable]):
+            labels = [data.calendar.date_at(t) or f"{t:.6g}" for t in dropped]
+            sentence = (
+                f"The cuts on {joined(labels)} were left out, as no unit was at risk or over "
+                f"{_MOST_LOST:.0%} of them left unfailed within the horizon."
+            )
+            notes.append(Note("cuts-dropped", sentence))
         for time in _spread(np.array(usable), most).tolist():
             label = data.calendar.date_at(time) or time
-            actual = cuts.outcome(data, time - data.started, horizon)[1]
-            yield partial(self._count, partial(cuts.as_of, data, time), label, horizon, actual)
+            actual = cuts.outcome(data, time - data.started, horizon, limit)[1]
+            past = partial(
+                cuts.as_of, replace(data, coverage=data.coverage._replace(delay=None)), time
+            )
+            yield partial(self._count, past, label, horizon, actual, limit)
+
+    def _limit(self, sample: Sample) -> float:
+        """The age up to which failures count: that of the cover, or at which all units leave."""
+        data, cover = life_data(sample), Duration.positive(self.warranty, "warranty", sample)
+        left = sample.withdrawn.times
+        known = len(left) == 1 and left[0] >= data.lower.max() and left[0] >= data.span[0]
+        ends = cover.length if cover else np.inf, data.coverage.until or np.inf
+        return float(min(*ends, left[0] if known else np.inf))
 
     def _at_ages(self, sample: Sample, horizon: float | None, most: int) -> Iterator[Trial]:
         """Without a horizon, each forecast runs to the next cut, or as far as few units leave."""
-        data = life_data(sample)
+        data, limit = (
+            life_data(sample),
+            self._limit(sample) if self.warranty or life_data(sample).coverage.until else np.inf,
+        )
         times, counts = data.failures
         ages = _spread(times[np.cumsum(counts) >= _FEWEST_FAILURES], most + 1)
         if data.scheme.exact_times:  # between failures, as a clock would have stopped
@@ -130,9 +171,11 @@ class Backtester:
             ages = (ages + later) / 2
         for age, gap in zip(ages[:-1].tolist(), np.diff(ages).tolist(), strict=True):
             tried = [horizon] if horizon else (gap / 2.0 ** np.arange(6)).tolist()
-            if ahead := next((each for each in tried if _is_usable(data, age, each)), None):
-                actual = cuts.outcome(data, age, ahead)[1]
-                yield partial(self._count, partial(cuts.at_ages, data, age), age, ahead, actual)
+            if ahead := next((each for each in tried if _is_usable(data, age, each, limit)), None):
+                actual = cuts.outcome(data, age, ahead, limit)[1]
+                yield partial(
+                    self._count, partial(cuts.at_ages, data, age), age, ahead, actual, limit
+                )
 
     def _at_failures(self, sample: Sample, most: int) -> Iterator[Trial]:
         """Each cut forecasts the next failure, the last that was seen, and one between."""
@@ -195,9 +238,14 @@ class Backtester:
         return self._times(past, context, label, ranks, failures[ranks - 1], size)
 
     def _count(
-        self, past: Callable[[], LifeData], cut: str | float, horizon: float, actual: int
+        self,
+        past: Callable[[], LifeData],
+        cut: str | float,
+        horizon: float,
+        actual: int,
+        limit: float,
     ) -> list[PastForecast]:
-        return [self._counted(sample_of(past()), self.context, cut, horizon, actual)]
+        return [self._counted(sample_of(past()), self.context, cut, horizon, actual, limit=limit)]
 
     def _counted(
         self,
@@ -207,10 +255,14 @@ class Backtester:
         horizon: float,
         actual: int,
         new: int | None = None,
+        limit: float = np.inf,
     ) -> PastForecast:
-        question = CountQuestion.checked(past, horizon=horizon, new=new)
+        question = CountQuestion.checked(
+            past, horizon=horizon, new=new, warranty=limit if limit < np.inf else None
+        )
+        question = replace(question, delay=horizon)  # that of the outcome, whatever the months
         count = count_forecast(Ensemble.of(self.family, past, context), question, self.options)
-        bounds = {"predicted": count.expected, "lower": count.lower, "upper": count.upper}
+        bounds = {"predicted": count.estimate, "lower": count.lower, "upper": count.upper}
         return PastForecast(cut=cut, horizon=float(horizon), actual=actual, **bounds)  # type: ignore[arg-type]
 
     def _times(
@@ -240,8 +292,13 @@ def _attempt(trial: Trial) -> list[PastForecast] | str:
         return str(fault)
 
 
-def _is_usable(data: LifeData, ages: Floats | float, horizon: float) -> bool:
-    size, _, lost = cuts.outcome(data, ages, horizon)
+def _one_look(data: LifeData) -> bool:
+    """Whether no failure is known to have come after any age."""
+    return data.r > 0 and not ((data.lower > -np.inf) & (data.upper < np.inf)).any()
+
+
+def _is_usable(data: LifeData, ages: Floats | float, horizon: float, limit: float) -> bool:
+    size, _, lost = cuts.outcome(data, ages, horizon, limit)
     enough = data.counts[data.upper <= ages].sum() >= _FEWEST_FAILURES
     unplaced = _unplaced(data, ages, horizon) + _unplaced(data, ages + horizon, horizon)
     placed = data.started is not None or unplaced <= _MOST_LOST * data.r

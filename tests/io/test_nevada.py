@@ -2,6 +2,7 @@
 
 import datetime
 import io
+from dataclasses import replace
 from math import inf
 
 import pytest
@@ -27,7 +28,7 @@ LOTS = {
     (0, 1, -1): 1,
     (1, inf, -1): 109,
 }
-MARCH = Calendar(datetime.date(2024, 3, 31), "months")
+MARCH = Calendar(datetime.date(2024, 3, 31), "months", period=1)
 
 
 def twice(labels):
@@ -72,7 +73,7 @@ def twice(labels):
 def test_a_chart(read, rows, text, as_of, unit, layout):
     sample = read(text, layout=layout)
     assert (rows(sample, "started"), sample.running.total, sample.notes) == (LOTS, 336, ())
-    assert life_data(sample).calendar == Calendar(
+    assert replace(life_data(sample).calendar, period=0, lag=0) == Calendar(
         as_of and datetime.date.fromisoformat(as_of), unit
     )
 
@@ -89,7 +90,10 @@ def test_a_chart_in_a_workbook_and_in_a_frame(read, rows):
     book.save(content := io.BytesIO())
     frame = pytest.importorskip("pandas").DataFrame(body, columns=header)
     for sample in (read(content.getvalue()), read_sample(frame)):
-        assert (rows(sample, "started"), life_data(sample).calendar) == (LOTS, MARCH)
+        assert (rows(sample, "started"), replace(life_data(sample).calendar, lag=0)) == (
+            LOTS,
+            MARCH,
+        )
 
 
 def test_the_serial_numbers_of_a_spreadsheet(read, refusal, advice, rows):
@@ -97,7 +101,10 @@ def test_the_serial_numbers_of_a_spreadsheet(read, refusal, advice, rows):
     by_calendar, by_age = BY_CALENDAR.format(*serials, *serials), BY_AGE.format(1, 2, 3, *serials)
     for text, said in ((by_calendar, refusal(read, by_calendar)), (by_age, read(by_age).notes[0])):
         sample = read(text, **advice(said)[0])
-        assert (rows(sample, "started"), life_data(sample).calendar) == (LOTS, MARCH)
+        assert (rows(sample, "started"), replace(life_data(sample).calendar, lag=0)) == (
+            LOTS,
+            MARCH,
+        )
 
 
 def test_quarters_are_three_months(read, rows):
@@ -180,7 +187,7 @@ def test_a_faulty_chart_is_refused(read, refusal, text, said):
         ("period,units\n1,500\n3,700\n", None, [500, 0, 700]),
         ("month,sales\n2024-04,500\n2024-06,700\n", [0, 2], [500, 700]),
         ("Month,Shipped\nApr,500\nJun,700\n", [0, 2], [500, 700]),
-        ("quantity;date\n500;30.04.2024\n", [30 / 30.4375], [500]),
+        ("quantity;date\n500;30.04.2024\n", [1], [500]),
     ],
 )
 def test_future_shipments(text, times, counts):

@@ -41,7 +41,7 @@ def test_the_past_periods_are_the_columns_of_the_nevada_chart():
     count = nf.count(returns, family="weibull", horizon=2, every=1, drift="none")
     shown = drawn(count)[1]
     np.testing.assert_array_equal(shown["observed"].get_data().values, np.nansum(chart, axis=0))
-    assert shown["expected"].get_data().values.tolist() == [p.expected for p in count.periods]
+    assert shown["estimate"].get_data().values.tolist() == [p.estimate for p in count.periods]
 
 
 def test_a_backtest_marks_its_misses_on_an_axis_of_plain_numbers():

@@ -77,14 +77,14 @@ def test_weibull_paper_has_its_textbook_scales(make_forecast, ax):
 
 def test_the_count_grows_as_the_binomial_mean(ax):
     nf.count([1.0, 2.0], n=102, family="exponential:scale=10", by=12).plot(ax)
-    times, expected = drawn(ax, "expected").T
+    times, expected = drawn(ax, "estimate").T
     assert (times[0], times[-1]) == (2, 12)
     np.testing.assert_allclose(expected, -100 * np.expm1(-(times - 2) / 10), atol=1e-6)
 
 
 def test_a_count_with_no_unit_left_is_flat(ax):
     nf.count([1.0, 2.0], n=2, family="exponential", by=12).plot(ax)
-    times, counts = drawn(ax, "expected").T
+    times, counts = drawn(ax, "estimate").T
     assert (times[0], times[-1], counts.any()) == (2, 12, False)
 
 

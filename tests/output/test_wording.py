@@ -57,7 +57,7 @@ def test_a_forecast_opens_with_its_answer(make_forecast):
     [
         ({}, "It is exact", "log times"),
         ({"exact": False}, "It is approximate", "exact"),
-        ({"method": "blup", "log_scale": True}, "(blup), worked on log times", "median"),
+        ({"method": "blup", "log_scale": True}, "(blup), fitted to log times", "median"),
         ({"family_weights": {"a": 0.25, "b": 0.75}}, "b 75.0% and a 25.0%", "shape"),
         ({"side": "lower", "upper": [math.inf] * 3}, "95% lower bound 30.50", "inf"),
         ({"side": "upper"}, "95% upper bound 55.00", "30.50"),

@@ -5,13 +5,12 @@ import pytest
 from scipy import stats
 
 from nextfail.data import RiskSet
-from nextfail.predictive import drifting
 from nextfail.predictive.count_tail import count_tail
 
 
 def risk_set(ages, counts, **more):
     zeros = np.zeros(len(ages))
-    columns = {"waits": zeros, "new": zeros > 0, "cells": zeros.astype(int)} | more
+    columns = {"waits": zeros, "unseen": zeros, "new": zeros > 0, "cells": zeros.astype(int)} | more
     return RiskSet(
         ages=np.array(ages, float),
         counts=np.array(counts, float),
@@ -46,10 +45,3 @@ def test_a_summary_of_many_ages_keeps_a_smooth_sum():
     summary = units.summarised(8, units.phases(np.array([50.0]))[0])
     gained = [((each.ages + 50) ** 2.5 - each.ages**2.5) @ each.counts for each in (summary, units)]
     assert (len(summary.ages), gained[0]) == (8, pytest.approx(gained[1], 1e-7))
-
-
-def test_the_walk_of_a_drift_spreads_as_the_root_of_time():
-    walks = drifting._standard_walks()
-    middles = (drifting._KNOTS[1:] + drifting._KNOTS[:-1]) / 2
-    expected = np.minimum.outer(middles, middles)
-    np.testing.assert_allclose(np.cov(walks.T)[:-1, :-1], expected, rtol=0.06, atol=0.02)

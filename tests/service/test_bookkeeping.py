@@ -67,7 +67,7 @@ def test_an_interval_of_a_limit_law_has_the_hazard_gained_within_it():
 
 
 def test_months_from_the_end_of_a_month_reach_the_end_of_a_month():
-    calendar = Calendar(datetime.date(2023, 2, 28), "months")
+    calendar = Calendar(datetime.date(2023, 2, 28), "months", period=1)
     assert [calendar.date_at(k) for k in (1, 2, 12)] == ["2023-03-31", "2023-04-30", "2024-02-29"]
     assert calendar.time_of(datetime.date(2023, 5, 31)) == 3
 

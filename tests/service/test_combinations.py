@@ -107,7 +107,7 @@ def test_a_backtest_does_not_cut_within_a_period_of_a_chart():
         (in_cells({85: MILD, 125: HOT}), {}, "unused-column"),
         (in_cells({125: HOT}), {"stress": KNOWN, "use": {"celsius": 40}}, "beyond-stresses"),
         (with_modes(), {"without": "a"}, "cured-mode"),
-        (with_modes(modes="aaaaaaaaab"), {}, "rare-mode"),
+        (with_modes(modes="aaaaaaaaab"), {"without": "a"}, "cured-mode"),
     ],
 )
 def test_a_comparison_says_what_it_assumed(sample, options, code):

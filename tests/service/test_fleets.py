@@ -15,7 +15,7 @@ from nextfail.data.calendar import Calendar
 
 FILES = Path(__file__).parents[1] / "io" / "files"
 KNOWN, LIFE = "weibull:shape=1.5,scale=60", stats.weibull_min(1.5, scale=60)
-CALENDAR = Calendar(datetime.date(2026, 1, 31), "months")
+CALENDAR = Calendar(datetime.date(2026, 1, 31), "months", period=1)
 
 
 def fleet(rates, seed=0, size=2000, watched=None):
@@ -56,6 +56,7 @@ def test_each_period_has_its_own_distribution():
             assert found == pytest.approx([pmf @ np.arange(len(pmf)), *bounds])
     assert [period.end for period in got.periods] == [2, 4, 5]
     assert got.reserve == {
+        "estimate": pytest.approx(85 * got.expected),
         "expected": 85 * got.expected,
         "lower": 85 * got.lower,
         "upper": 85 * got.upper,
@@ -80,7 +81,7 @@ def test_many_ages_under_a_warranty_are_summarised_without_loss():
     ages = np.random.default_rng(2).uniform(0, 30, 3000)
     failures = LIFE.ppf(np.linspace(0.002, 0.1, 60))
     sample = nf.Sample(failures, suspensions=ages, in_service=True)
-    got = nf.count(sample, family="weibull:shape=1.5", horizon=6, warranty=24)
+    got = nf.count(sample, family="weibull:shape=1.5", horizon=6, warranty=24, recorded_until=30)
     rate, counts = np.geomspace(1e-4, 8e-4, 100)[:, None], np.arange(200)
     gains = np.minimum(ages + 6, np.maximum(ages, 24)) ** 1.5 - ages**1.5
     due = -np.expm1(-rate * np.append(ages, [ages.max()] * 60) ** 1.5).sum(axis=1)
@@ -230,7 +231,7 @@ def test_a_backtest_forecasts_as_the_records_then_would_have():
     then = nf.Sample.from_intervals(*bounds, started=started, calendar=CALENDAR, in_service=True)
     direct = nf.count(then, family="weibull", horizon=3)
     assert (past.predicted, past.lower, past.upper) == (
-        pytest.approx(direct.expected),
+        pytest.approx(direct.estimate),
         direct.lower,
         direct.upper,
     )

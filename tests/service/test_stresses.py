@@ -283,8 +283,9 @@ def test_a_rare_or_unnamed_mode_is_named_and_kept():
     got = nf.count(competing(["leak", "", *MODES[2:]]), family="weibull", by=400)
     assert got.modes.keys() == {"wear", "surge", "leak", "unknown"}
     assert sum(got.modes.values()) == pytest.approx(got.expected)
+    fit = nf.fit(competing(["leak", "", *MODES[2:]]), family="weibull")
     rare = [
-        w for w, code in zip(got.warnings, got.warning_codes, strict=True) if code == "rare-mode"
+        w for w, code in zip(fit.warnings, fit.warning_codes, strict=True) if code == "rare-mode"
     ]
     assert [warning.partition(":")[0] for warning in rare] == ["leak", "unknown"]
 

@@ -124,7 +124,7 @@ def _shows_censoring(draft: Draft, lower: Column, upper: Column) -> bool:
 def find_dates(draft: Draft, options: ReadOptions) -> None:
     """A start and an end, which are used when they are asked for, or no column holds ages."""
     asked = [f"`{name}`" for name in DATE_OPTIONS if options.get(name) is not None]
-    asked += [f"`{role}_column`" for role in ("start", "end") if draft.has(role)]
+    asked += [f"`{role}_column`" for role in ("start", "end", "reported") if draft.has(role)]
     if asked:
         draft.forbid(("time", "lower", "upper", "removed"), asked[0])
     elif draft.has("time", "lower", "upper") or "start" in draft.columns or "end" in draft.columns:

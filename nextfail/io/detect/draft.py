@@ -36,7 +36,12 @@ class Draft(Mapping):
                     self.take(role, column, _GIVEN)
         headers = [column.name for column in table.columns]
         for name in stress_names(self.options):
-            column = table.column(name, "stress_columns")
+            column = table.column(
+                name,
+                "stress"
+                if isinstance(self.options.get("stress_columns"), dict)
+                else "stress_columns",
+            )
             if column not in self.groups or column in self.stresses.values():
                 self.reserve(column, _GIVEN)
             is_distinct = column.name and headers.count(column.name) == 1

@@ -93,6 +93,8 @@ def _advice_on_dates(column: Column, draft: Draft) -> str:
         begins = column.words & known.START_WORDS or kinds.names_entry(column)
         matters = ends and begins and column not in ends and not draft.has("lower")
         return "; give `start_column` to count the ages from the dates" if matters else ""
+    if column.words & known.REPORT_WORDS and not draft.has("reported"):
+        return "; give `reported_column` if it says when each failure came on record"
     if column.words & known.END_WORDS:
         return "; give `end_column` if it dates failures, or `suspension_column` if removals"
     return "; give `entry_column` if watching began then" * ("entry" not in draft.columns)

@@ -6,9 +6,10 @@ from typing import Any
 import numpy as np
 
 from nextfail.data.columns import as_whole_number
+from nextfail.data.intervals import checked_rows
 from nextfail.data.limits import MAX_ROWS
 from nextfail.data.ranks import as_ranks
-from nextfail.data.sample import Sample
+from nextfail.data.sample import Sample, run_on, sample_of
 from nextfail.errors import CellError, ConflictError, MissingOptionError
 from nextfail.io.layouts.labels import Labels
 from nextfail.io.layouts.records import Records
@@ -107,7 +108,7 @@ def _of_bounds(
 def _sample(records: Records, labels: Labels, options: ReadOptions, notes: Sequence[str]) -> Sample:
     records = records.only(records.counts > 0)
     stresses = labels.stresses or labels.spare
-    return Sample.from_intervals(
+    data = checked_rows(
         records.lower,
         records.upper,
         records.counts,
@@ -118,10 +119,9 @@ def _sample(records: Records, labels: Labels, options: ReadOptions, notes: Seque
         started=records.started,
         calendar=records.calendar,
         in_service=options.get("in_service", False) or records.calendar is not None,
-        elapsed=options.get("elapsed"),
-        unit=records.unit,
-        notes=tuple(notes),
+        delays=records.delays,
     )
+    return sample_of(run_on(data, options.get("elapsed")), records.unit, tuple(notes))
 
 
 def _note_empty_end(records: Records, n: int) -> tuple[str, ...]:

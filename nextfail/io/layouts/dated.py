@@ -29,7 +29,7 @@ from nextfail.io.table.notation import read_counts
 from nextfail.io.table.vocabulary import TIME_UNITS
 from nextfail.notes import Note
 
-_DATED_ROLES = ("start", "end", "entry", "suspension")
+_DATED_ROLES = ("start", "end", "entry", "suspension", "reported")
 # With fewer distinct dates, all may fall on the first of a month by chance.
 _FEWEST_FIRSTS = 3
 
@@ -41,6 +41,7 @@ class _Timeline(NamedTuple):
     end: Floats
     entry: Floats
     removal: Floats
+    reported: Floats
     in_months: bool
 
     @property
@@ -66,7 +67,8 @@ def read_dated(mapping: Mapping) -> Records:
     # A plain date is an instant. A month, or a day with times in it, counts to its end.
     now = last + (line.in_months or line.has_clock)
     entry = np.fmax(line.entry, line.start)
-    present, later = entry < last + 1, end >= last + 1
+    delays = _delays(mapping, line, status, end)
+    present, later = entry < last + 1, (end if delays is None else end + delays) >= last + 1
     _note_later(mapping, as_of, counts, present, later & present & ~said_to_run)
     _note_last_seen(mapping, as_of, counts[present & said_to_run & (end < last)])
     failed = status.failed & ~later
@@ -87,7 +89,8 @@ def read_dated(mapping: Mapping) -> Records:
         entry=(entry - line.start) / scale if (entry > line.start).any() else None,
         running=running,
         started=(line.start - now) / scale,
-        calendar=Calendar(as_of, unit),
+        calendar=Calendar(as_of, unit, line.in_months / scale),
+        delays=None if delays is None else delays * failed / scale,
     )
     records = records.only(present)
     if (column := _entry_of_ages(mapping, options.get("date_format"))) is not None:
@@ -133,7 +136,7 @@ def _timeline(mapping: Mapping, date_format: str | None) -> _Timeline:
     if not in_months and date_format is None and _are_all_firsts(days):
         in_months, advice = True, "give `date_format='%Y-%m-%d'` if they are true days"
     if not in_months:
-        return _Timeline(days[0], days[1], days[2], days[3], False)
+        return _Timeline(*days, False)  # type: ignore[call-arg, arg-type]
     table.note(
         Note(
             "whole-months",
@@ -142,7 +145,7 @@ def _timeline(mapping: Mapping, date_format: str | None) -> _Timeline:
         )
     )
     months = list(map(months_of, days))
-    return _Timeline(months[0], months[1], months[2], months[3], True)
+    return _Timeline(*months, True)  # type: ignore[call-arg, arg-type]
 
 
 def _are_all_firsts(columns: list[Floats]) -> bool:
@@ -190,6 +193,17 @@ def _checked_end(mapping: Mapping, line: _Timeline, status: Status) -> Floats:
     return np.maximum(end, np.fmax(line.entry, line.start))
 
 
+def _delays(mapping: Mapping, line: _Timeline, status: Status, end: Floats) -> Floats | None:
+    """From each failure to its report; 0 in the other rows."""
+    if (column := mapping["reported"]) is None:
+        return None
+    table, delays = mapping.table, np.floor(line.reported) - np.floor(end)
+    remedy = "give the date on which it came on record"
+    table.refuse(status.failed & np.isnan(delays), column, "but the row is a failure", remedy)
+    table.refuse(status.failed & (delays < 0), column, "which is before its failure", "correct it")
+    return np.where(status.failed, delays, 0.0)
+
+
 def _as_of(
     mapping: Mapping, line: _Timeline, end: Floats, said_to_run: Mask, options: ReadOptions
 ) -> datetime.date:
@@ -202,7 +216,7 @@ def _as_of(
                 f"`as_of='{end_of_month(month_of(as_of) - 1):%Y-%m}'`."
             )
         return as_of
-    latest = np.floor(np.nanmax(np.fmax(end, np.fmax(line.entry, line.start))))
+    latest = np.floor(np.nanmax(np.fmax.reduce([end, line.entry, line.start, line.reported])))
     as_of = end_of_month(latest) if line.in_months else datetime.date.fromordinal(int(latest))
     if (said_to_run & ~(end >= latest)).any():
         raise MissingOptionError(

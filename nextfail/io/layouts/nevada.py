@@ -49,7 +49,7 @@ def read_chart(mapping: Mapping) -> Records:
         entry=unwatched[rows] * length if unwatched.any() else None,
         running=np.append(np.zeros(len(lots), dtype=bool), schedule.watched == schedule.ages),
         started=np.asarray(-schedule.ages[rows] * length),
-        calendar=Calendar(schedule.as_of, unit),
+        calendar=Calendar(schedule.as_of, unit, length, length * schedule.lag),
     )
     return records.only(schedule.shipped[rows])
 
@@ -94,7 +94,7 @@ def _note_gaps(
             Note(
                 "chart-gap",
                 f"The chart stops following {old.sum():,} of its lots before the records end, so "
-                "they are left out of forecasts; add their later periods if they are still "
-                "covered.",
+                "they are left out of forecasts; give `warranty` if their cover has ended, and "
+                "else add their later periods.",
             )
         )

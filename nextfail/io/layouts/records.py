@@ -20,6 +20,7 @@ class Records:
         counted_by: the role of the column that accounts for every unit, if one does.
         progressive: the unfailed units were withdrawn, and need not be all the others.
         entry, running, started, calendar: as in `Sample.from_intervals`.
+        delays: how long each failure took to come on record.
     """
 
     rows: Ints
@@ -33,6 +34,7 @@ class Records:
     running: Mask | None = None
     started: Floats | None = None
     calendar: Calendar | None = None
+    delays: Floats | None = None
 
     @property
     def failed(self) -> Mask:

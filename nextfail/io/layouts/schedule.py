@@ -54,6 +54,7 @@ class Schedule(NamedTuple):
         watched: the age to which the chart follows it.
         unit, step: a period is `step` of `unit`, where the labels show that.
         at_once: a lot's first period is the one in which it was shipped, and not the next.
+        lag: 1 where the chart shows that it is the next.
     """
 
     offsets: Ints
@@ -63,6 +64,7 @@ class Schedule(NamedTuple):
     step: int = 1
     as_of: datetime.date | None = None
     at_once: bool = False
+    lag: int = 0
 
     @property
     def shipped(self) -> Mask:
@@ -121,7 +123,7 @@ def _by_calendar(chart: Chart, as_of: datetime.date | None) -> Schedule:
         raise CellError("The periods of the chart are years apart; write their dates in full.")
     if lots is None or (periods.kind == "days") != (lots.kind == "days"):
         chart = _without_padding(chart)
-        offsets, at_once = _offsets_by_blanks(chart), False
+        offsets, at_once, lag = _offsets_by_blanks(chart), False, 0
     else:
         shipped = unwrapped(lots.values) if lots.kind == "names" else lots.values
         if "names" in (periods.kind, lots.kind):
@@ -135,7 +137,7 @@ def _by_calendar(chart: Chart, as_of: datetime.date | None) -> Schedule:
                 shipped = shipped + (first - shipped[oldest]) // 12 * 12
         own = (shipped - columns[0]) // step
         at_once = _returns_begin_at_once(chart, own)
-        offsets = own + (not at_once)
+        offsets = own + (lag := int(not at_once))
     unit = "days" if periods.kind == "days" else "months"
     cover = _cover(chart, offsets, width)
     if periods.kind == "names":
@@ -147,7 +149,7 @@ def _by_calendar(chart: Chart, as_of: datetime.date | None) -> Schedule:
         chart.note(f"The periods from {name} on are blank, and were taken as still to come")
     end = None if periods.kind == "names" else _end_of(int(columns[0]) + width * step, unit)
     ages = width - offsets
-    return Schedule(offsets, ages, np.minimum(ages, cover), unit, step, end, at_once)
+    return Schedule(offsets, ages, np.minimum(ages, cover), unit, step, end, at_once, lag)
 
 
 def _cover(chart: Chart, offsets: Ints, width: int) -> int:

@@ -47,8 +47,13 @@ def period_run(labels: list[str]) -> slice:
     return best
 
 
-def read_periods(labels: list[str], date_format: str | None) -> Periods | None:
-    """The periods that some labels name, if they all do so in one way."""
+def read_periods(
+    labels: list[str], date_format: str | None, *, keep_days: bool = False
+) -> Periods | None:
+    """The periods that some labels name, if they all do so in one way.
+
+    Dates that are months apart stand for their months, unless they are to `keep_days`.
+    """
     labels = list(map(_as_date, labels))
     if all(map(_YEAR.fullmatch, labels)):
         labels = [f"{year}-01" for year in labels]
@@ -61,7 +66,11 @@ def read_periods(labels: list[str], date_format: str | None) -> Periods | None:
         gaps = np.diff(np.unique(days.values)).astype(np.int64)
         firsts = all(datetime.date.fromordinal(day).day == 1 for day in days.values)
         monthly = len(gaps) and gaps.min() >= _SHORTEST_MONTH and (firsts or (gaps % 7 > 0).any())
-        return days.in_months() if monthly or any(m.whole_month for m in moments) else days
+        return (
+            days.in_months()
+            if (monthly and not keep_days) or any(m.whole_month for m in moments)
+            else days
+        )
     numbers = list(map(_number_in, labels))
     return Periods("numbers", np.array(list(map(int, numbers)))) if all(numbers) else None
 

@@ -85,6 +85,7 @@ START_WORDS = _words(
     "deployed delivered delivery activated"
 )
 RETURN_WORDS = FAILURE_WORDS | _words("return returned claim claimed")
+REPORT_WORDS = _words("reported report received filed logged notified submitted processed booked")
 END_WORDS = (
     RETURN_WORDS
     | REMOVED_STATES
