@@ -8,8 +8,8 @@ import re
 from dataclasses import MISSING
 from pathlib import Path
 
-from nextfail.cli.spelling import flag_of
 from nextfail.notes import respelled
+from nextfail.options import flag_of
 from nextfail.requests.questions import QUESTIONS, options_of
 from nextfail.requests.samples import SampleRequest
 

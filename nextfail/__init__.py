@@ -46,6 +46,7 @@ __all__ = [
     "check_plugin",
     "compare",
     "count",
+    "create_app",
     "demonstrate",
     "families",
     "fit",
@@ -126,6 +127,7 @@ if TYPE_CHECKING:
         Simulation,
         Tables,
     )
+    from nextfail.web import create_app
 else:
     _HOMES = (
         "errors",
@@ -137,6 +139,7 @@ else:
         "api.default",
         "io",
         "api.previewing",
+        "web",
     )
 
     def __getattr__(name: str) -> object:

@@ -10,6 +10,7 @@ from enum import Enum, auto
 from typing import TypeVar
 
 _Function = TypeVar("_Function", bound=Callable[..., object])
+_FLAGS = {"stress_columns": "--stress", "data": "FILE"}
 
 
 class Kind(Enum):
@@ -48,6 +49,11 @@ class Option:
     choices: tuple[str, ...] | None = None
     kind: Kind | None = None
     alias: str | None = None
+
+
+def flag_of(name: str) -> str:
+    """The command's flag for an option."""
+    return _FLAGS.get(name, "--" + name.replace("_", "-"))
 
 
 def with_arguments(docstring: str, options: Mapping[str, Option]) -> str:

@@ -45,15 +45,16 @@ _WATCH: ContextVar[_Watch | None] = ContextVar("progress", default=None)
 
 
 @contextmanager
-def watched(callback: Progress | None) -> Iterator[None]:
+def watched(callback: Progress | None, *, at_once: bool = False) -> Iterator[None]:
     """Report the block's progress to `callback(done, total)`; its exception ends the block.
 
-    With None, an enclosing block's callback goes on being called.
+    With None, an enclosing block's callback goes on being called. With `at_once`, the very first
+    tick is reported.
     """
     if callback is None:
         yield
         return
-    watch = _Watch(callback, due=time.monotonic() + _SECONDS_BETWEEN_TICKS)
+    watch = _Watch(callback, due=0.0 if at_once else time.monotonic() + _SECONDS_BETWEEN_TICKS)
     token = _WATCH.set(watch)
     try:
         yield

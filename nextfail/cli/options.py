@@ -6,9 +6,10 @@ from typing import Any
 
 import click
 
-from nextfail.cli.spelling import flag_of, with_flags
+from nextfail.cli.spelling import with_flags
 from nextfail.cli.values import REPEATED, value_of
 from nextfail.lookup.source import DEFAULT, Default
+from nextfail.options import flag_of
 from nextfail.requests.base import Declared
 
 FORMATS = ("table", "json", "csv")

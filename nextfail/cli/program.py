@@ -37,6 +37,7 @@ _COMMANDS = {
     "moments": "Tabulate the means and covariances of order statistics.",
     "tables": "Make the papers' tables of moments, weights and pivots for any family.",
     "families": "List the families and the life-stress relationships.",
+    "serve": "Serve a page for a browser, and the same questions over HTTP.",
     "check-plugin": "Check a family against the plugin contract.",
     "db": "Fill, inspect and share a store of moment and pivot tables.",
 }

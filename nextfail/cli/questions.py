@@ -19,14 +19,14 @@ from nextfail.cli.options import (
     values_of,
 )
 from nextfail.cli.printing import progress_bar, show, warn
-from nextfail.cli.spelling import flag_of, with_flags
+from nextfail.cli.spelling import with_flags
 from nextfail.cli.workers import open_executor, worker_flags
 from nextfail.errors import MissingOptionError
 from nextfail.files import descriptor_of, write_file
 from nextfail.io import options as reading
 from nextfail.lookup.source import TableSource
 from nextfail.notes import notes_of, prefixed
-from nextfail.options import Kind
+from nextfail.options import Kind, flag_of
 from nextfail.output import pictures
 from nextfail.output.axes import require_matplotlib
 from nextfail.output.text import printable

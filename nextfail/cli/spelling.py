@@ -4,14 +4,9 @@ import shlex
 from functools import cache
 
 from nextfail.notes import respelled, unquoted
+from nextfail.options import flag_of
 
-_FLAGS = {"stress_columns": "--stress", "data": "FILE"}
 _OF_THE_COMMAND = {"force"}
-
-
-def flag_of(name: str) -> str:
-    """The command's flag for an option."""
-    return _FLAGS.get(name, "--" + name.replace("_", "-"))
 
 
 def with_flags(text: str) -> str:

@@ -15,8 +15,8 @@ def printable(text: str, width: int | None = None) -> str:
 
 
 def quoted(text: str, width: int = 40) -> str:
-    """A cell, a name or an argument, as a message shows it."""
-    return f"'{printable(text, width)}'"
+    """A cell, a name or an argument, as a message shows it. A backtick would mark an option."""
+    return f"'{printable(text, width)}'".replace("`", "\\x60")
 
 
 def named(name: str) -> str:

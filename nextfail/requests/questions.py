@@ -48,10 +48,7 @@ def answer(
     executor: Executor | None = None,
 ) -> Result:
     """The result for the options `given`, of which None stands for one that was left out."""
-    given = {
-        name: value for name, value in given.items() if value is not None and value is not False
-    }
-    found = _request(kind, given, executor).run(resources)
+    found = request_of(kind, given, executor).run(resources)
     return found if isinstance(found, Result) else Moments(table=found, warnings=found.warnings)
 
 
@@ -66,9 +63,13 @@ def own_options(kind: type[Request[Any]], given: Mapping[str, Any]) -> dict[str,
     return own
 
 
-def _request(
-    kind: type[Request[Any]], given: dict[str, Any], executor: Executor | None
+def request_of(
+    kind: type[Request[Any]], given: Mapping[str, Any], executor: Executor | None = None
 ) -> Request[Any]:
+    """The request for the options `given`, with its data read."""
+    given = {
+        name: value for name, value in given.items() if value is not None and value is not False
+    }
     if kind is DataRequest:
         return DataRequest.of(given)
     own = own_options(kind, given)
