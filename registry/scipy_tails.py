@@ -1,11 +1,11 @@
 """Guards SciPy's quantile functions where they go astray, as invgauss's does beyond 1e-20."""
 
-import warnings
 from typing import Any
 
 import numpy as np
 
 from nextfail.arrays import Floats
+from nextfail.filters import ignoring
 from nextfail.registry.roots import Function, bisect_falling
 
 _AGREEMENT = 1e-6
@@ -20,8 +20,7 @@ def checked_inverse(
     """
     try:
         # Filters are shared between threads, so this one hides nothing but what is mended below.
-        with warnings.catch_warnings():
-            warnings.filterwarnings("ignore", "Error in function boost::math::quantile")
+        with ignoring("Error in function boost::math::quantile"):
             z = inverse(tail)
     except OverflowError:
         return _solve(log_tail, support, upper, np.log(tail) + np.zeros_like(log_tail(tail)))

@@ -4,3 +4,7 @@ SQLAlchemy takes longer to import than most tables take to compute, so only `eng
 `postgres` import it. They are loaded for a server or a host's Engine, and to make or upgrade a
 store. An existing SQLite file is served by the standard library.
 """
+
+from nextfail.store.schema import include_name
+
+__all__ = ["include_name"]

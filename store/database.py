@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING
 
 from nextfail import migrations
 from nextfail.errors import StoreError
+from nextfail.notes import Note
 from nextfail.progress import reraise_interruption
 from nextfail.redaction import redact
 from nextfail.store import schema, sqlite
@@ -30,15 +31,15 @@ _REFUSALS = {
     State.FOREIGN: "{} is not a nextfail store, and is left untouched; name another database.",
     State.NEWER: "The store {} is from a newer release, and is left untouched; upgrade nextfail.",
     State.OLDER: "The store {} is from an older release, and has no room for pivot tables; "
-    "have its owner run nextfail db verify on it, which brings it up to date.",
+    "have its owner run nextfail db upgrade on it.",
 }
 
 
 class Database:
     """A store's database. One that is `read_only` is never created or changed.
 
-    One's own store of an older format is upgraded when it is first used. Where that fails, it is
-    used as it is. `patience` is how many seconds to wait for someone else's lock.
+    One's own store of an older format is upgraded when a table is first added. Where that
+    fails, it is used as it is. `patience` is how many seconds to wait for someone else's lock.
     """
 
     def __init__(self, address: Address, *, read_only: bool, patience: float) -> None:
@@ -59,6 +60,21 @@ class Database:
             self._driver = engines.Engines(address, read_only=read_only, patience=patience)
         self.read_only = read_only
         self._next_upgrade = -math.inf
+        self._news: list[Note] = []
+
+    def news(self) -> list[Note]:
+        """What has been done to the store that its owner must be told, each thing once."""
+        told, self._news = self._news, []
+        return told
+
+    def upgrade(self) -> None:
+        """Bring an existing store up to date, or raise."""
+        self.require()
+        with self.writing() as connection:
+            older = connection.older
+        if older:
+            with self._explained("upgraded"):
+                self._migrate()
 
     def exists(self) -> bool:
         """Whether the store has been made. Raises if something else is in its place."""
@@ -79,7 +95,7 @@ class Database:
             yield connection
 
     @contextmanager
-    def writing(self) -> Iterator[Connection]:
+    def writing(self, *, upgrade: bool = False) -> Iterator[Connection]:
         """A transaction for writing, in a store that is made first if need be."""
         if self.read_only:
             raise StoreError(
@@ -87,7 +103,7 @@ class Database:
                 "take mode=ro or immutable out of its URL, or name another store."
             )
         with self._explained("written"):
-            with self._usable(write=True) as connection:
+            with self._usable(write=True, upgrade=upgrade) as connection:
                 if connection is not None:
                     yield connection
                     return
@@ -136,13 +152,13 @@ class Database:
         return StoreError(_REFUSALS[found].format(self.address))
 
     @contextmanager
-    def _usable(self, write: bool) -> Iterator[Connection | None]:
+    def _usable(self, write: bool, upgrade: bool = False) -> Iterator[Connection | None]:
         """A transaction in a store that this release understands; None if there is none yet."""
         while self.file is None or self.file.exists():
             with self._driver.transaction(write) as connection:
                 found = schema.state(connection, self._invited)
                 connection.older = found is State.OLDER
-                if found in _USABLE and not (connection.older and self._may_upgrade()):
+                if found in _USABLE and not (connection.older and upgrade and self._may_upgrade()):
                     yield connection
                     return
             if found is State.EMPTY:
@@ -176,6 +192,13 @@ class Database:
                 migrations.upgrade(connection.alchemy)
             elif found is not State.CURRENT:
                 raise self.refusal(found)
+        if found is State.OLDER:
+            sentence = (
+                f"The store {self.address} was upgraded to format {migrations.REVISIONS[-1]}, with "
+                "all its tables; colleagues on a release that knows only an older format cannot "
+                "use it until they upgrade nextfail."
+            )
+            self._news.append(Note("store-upgraded", sentence))
 
     @contextmanager
     def _explained(self, verb: str) -> Iterator[None]:

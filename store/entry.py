@@ -6,11 +6,11 @@ from typing import Any
 
 from nextfail.store.connection import Connection
 from nextfail.store.pivot_row import PivotDesign
-from nextfail.store.row import parse_shapes, spec
+from nextfail.store.row import parse_shapes, scheme_text, spec
 from nextfail.store.schema import MOMENTS, PIVOTS
 
 KINDS = ("moments", "pivots")
-_KEY = {"id": int, "family": str, "shapes": str, "revision": int, "n": int}
+_KEY = {"id": int, "family": str, "shapes": str, "revision": int, "n": int, "quantiles": bytes}
 
 
 @dataclass(frozen=True)
@@ -31,6 +31,7 @@ class Entry:
     shapes: str
     revision: int
     n: int
+    quantiles: bytes
     size: int
     ranks: int
     generator: str
@@ -43,12 +44,13 @@ class Entry:
         return spec(self.family, self.shapes)
 
     def __str__(self) -> str:
-        return table_name(self.kind, self.distribution, self.n)
+        return table_name(self.kind, self.distribution, self.n, scheme_text(self.family))
 
 
-def table_name(kind: str, dist: str, n: int | None) -> str:
+def table_name(kind: str, dist: str, n: int | None, scheme: str = "") -> str:
     """Such as "pivot table of normal for n = 10"."""
-    return f"{'pivot ' * (kind == 'pivots')}table of {dist}{f' for n = {n}' if n else ''}"
+    sample = " and ".join(filter(None, [f"n = {n}" if n else "", scheme]))
+    return f"{'pivot ' * (kind == 'pivots')}table of {dist}{f' for {sample}' if sample else ''}"
 
 
 def list_entries(connection: Connection) -> list[Entry]:

@@ -11,11 +11,13 @@ from nextfail.progress import reraise_interruption
 from nextfail.store.address import Address
 from nextfail.store.entry import table_name
 from nextfail.store.pivot_row import PivotRow
-from nextfail.store.row import Key, Row, spec
-from nextfail.store.tables import AnyRow, Damage, Store
+from nextfail.store.row import Key, Row, scheme_text, spec
+from nextfail.store.tables import AnyRow, Damage, Store, Suits
 
 PATIENCE = 2.0  # seconds to wait for a lock
 REST = 60.0  # seconds for which a failure is remembered
+
+SHARED = "shared store"
 
 Result = TypeVar("Result")
 
@@ -29,17 +31,22 @@ class Layer:
         self._store: Store | None = None
         self._failures: dict[bool, tuple[float, Note]] = {}
 
+    def __str__(self) -> str:
+        return f"{SHARED if self._read_only else 'store'} {self.address}"
+
     def find(self, key: Key, ranks: int, warnings: list[str]) -> Row | None:
         """Sound moments of at least `ranks` ranks. Damaged rows are reported, and removed."""
         return self._sound("moments", key, lambda store: store.find(key, ranks), warnings)
 
-    def find_pivots(self, key: Key, design: str, warnings: list[str]) -> PivotRow | None:
+    def find_pivots(self, key: Key, suits: Suits, warnings: list[str]) -> PivotRow | None:
         """As `find`, for a pivot table."""
-        return self._sound("pivots", key, lambda store: store.find_pivots(key, design), warnings)
+        return self._sound("pivots", key, lambda store: store.find_pivots(key, suits), warnings)
 
     def add(self, row: AnyRow, warnings: list[str]) -> None:
         """Keep `row`, if the store will take it."""
         self._attempt(lambda store: store.add([row]), warnings, write=True)
+        for note in self._store.database.news() if self._store else ():
+            _report(note, warnings)
 
     def _sound(
         self,
@@ -50,12 +57,13 @@ class Layer:
     ) -> Result | None:
         row, damaged = self._attempt(find, warnings, write=False) or (None, {})
         for damage in damaged.values():
-            table = table_name(kind, spec(key.family, key.shapes), key.n)
+            table = table_name(kind, spec(key.family, key.shapes), key.n, scheme_text(key.family))
             sentence = (
                 f"The {table} in {self.address} is damaged ({damage}) and was not used; "
                 "run nextfail db verify to check the others."
             )
-            _report(Note("table-damaged", sentence), warnings)
+            if (note := Note("table-damaged", sentence)) not in warnings:
+                _report(note, warnings)
         if damaged and not self._read_only:
             self._attempt(lambda store: store.remove(damaged), warnings, write=True)
         return row

@@ -11,6 +11,7 @@ import sqlalchemy as sa
 
 from nextfail.errors import StoreError
 from nextfail.migrations import VERSION_TABLE
+from nextfail.store.schema import MOMENTS
 
 _MIGRATION_LOCK = int.from_bytes(b"nextfail")
 # libpq would wait minutes for a host that has gone silent. Seconds, then milliseconds.
@@ -27,11 +28,18 @@ _REMEDIES = {
     "57": "check the URL and that the server is running",
 }
 
-# One's own store is in the first schema of the search path. A shared one may be in any of them.
-_OWN_SCHEMA = "current_schema()"
-_SHARED_SCHEMA = (
-    "(SELECT nspname FROM pg_catalog.pg_namespace s JOIN pg_catalog.pg_class c "
-    f"ON s.oid = c.relnamespace WHERE c.oid = to_regclass('{VERSION_TABLE}'))"
+# A shared store may be anywhere on the search path, and one's own is in its first schema. But the
+# default path begins with the role's name, so a new schema of that name must not hide the store.
+_STORES = (
+    "SELECT nspname FROM unnest(current_schemas(false)) WITH ORDINALITY AS path(nspname, place) "
+    "JOIN pg_catalog.pg_namespace s USING (nspname) "
+    "JOIN pg_catalog.pg_class c ON s.oid = c.relnamespace WHERE "
+)
+_SHARED_SCHEMA = f"({_STORES} relname = '{VERSION_TABLE}' ORDER BY place LIMIT 1)"
+_OWN_SCHEMA = (
+    f"coalesce(({_STORES} relname = '{MOMENTS}' "
+    "AND (place = 1 OR current_schema() = current_user AND has_table_privilege(c.oid, 'INSERT')) "
+    "ORDER BY place LIMIT 1), current_schema())"
 )
 
 _WATCHING: ContextVar["Watchdog"] = ContextVar("watchdog")

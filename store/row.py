@@ -11,10 +11,13 @@ import numpy as np
 
 from nextfail.arrays import Floats
 from nextfail.orderstats import MAX_N, MAX_RANKS, MomentTable
+from nextfail.orderstats.sampling import Sampling, Size
 from nextfail.registry.family import Family, format_spec
+from nextfail.registry.fingerprint import generator_digest
 from nextfail.version import __version__
 
 PROBES = (1e-6, 1e-3, 0.02, 0.1, 0.25, 0.5, 0.75, 0.9, 0.98, 1 - 1e-3, 1 - 1e-6)
+LONGEST_FAMILY = 2_000
 FLOAT = np.dtype("<f8")
 PREFIX_STEP = 100  # a table can be read and checked in part, up to any multiple of this many ranks
 
@@ -24,8 +27,10 @@ class Key:
     """A distribution and a sample size.
 
     Attributes:
+        family: its name; then, each after a space, any scheme and any digest of its generator.
+            No release takes such a name for that of a family, so they can all share a store.
         shapes: a JSON object with sorted keys.
-        n: 0 for a limit law.
+        n: 0 for a limit law, and for records.
         quantiles: the distribution's at `PROBES`, which tell apart two distributions of one name.
     """
 
@@ -36,13 +41,25 @@ class Key:
     quantiles: bytes
 
     @classmethod
-    def of(cls, dist: Family, n: int | None) -> "Key":
+    def of(cls, dist: Family, n: Size) -> "Key":
         """The key of `dist`'s tables for samples of `n`."""
         with np.errstate(all="ignore"):
             quantiles = np.asarray(dist.quantile(np.array(PROBES)), dtype=FLOAT)
         shapes = {name: float(value) for name, value in dist.shape_values.items()}
         text = json.dumps(shapes, sort_keys=True)
-        return cls(dist.name, text, int(dist.revision), n or 0, quantiles.tobytes())
+        return cls(dist.name, text, int(dist.revision), 0, quantiles.tobytes()).at(dist, n)
+
+    def at(self, dist: Family, n: Size) -> "Key":
+        """This key of `dist`, for another sample size or scheme."""
+        if isinstance(n, Sampling):  # a plugin's own generator has no part in these
+            return replace(self, family=f"{dist.name} {n.text}", n=n.n or 0)
+        digest = generator_digest(type(dist))
+        return replace(self, family=f"{dist.name} code={digest}" if digest else dist.name, n=n or 0)
+
+    @property
+    def storable(self) -> bool:
+        """Whether it is short enough for an index of PostgreSQL, as a long scheme may not be."""
+        return len(self.family) <= LONGEST_FAMILY
 
     def same_distribution(self, quantiles: bytes) -> bool:
         """Whether `quantiles` are this key's, but for the rounding of another machine."""
@@ -94,6 +111,8 @@ class Sealed(Key):
             return "its description cannot be read"
         if not 0 <= self.n <= MAX_N:
             return "its sizes are out of range"
+        if scheme_text(self.family) and size_of(self.family, self.n) is None:
+            return "its scheme cannot be read"
         return self._content_damage() or array_damage((self.quantiles, len(PROBES)), finite=False)
 
     def _content_damage(self) -> str | None:
@@ -209,9 +228,25 @@ def parse_shapes(shapes: str) -> dict[str, float] | None:
     return values if usable and json.dumps(values, sort_keys=True) == shapes else None
 
 
+def family_name(family: str) -> str:
+    """The name alone, from a row's `family`."""
+    return str(family).partition(" ")[0]
+
+
+def scheme_text(family: str) -> str:
+    """The scheme in a row's `family`, such as "records=1"; empty for an ordinary sample."""
+    rest = str(family).partition(" ")[2]
+    return "" if rest.startswith("code=") or not rest.isprintable() else rest
+
+
+def size_of(family: str, n: int) -> Size:
+    """The sample size or the scheme of a row without damage."""
+    return Sampling.parse(text, n or None) if (text := scheme_text(family)) else n or None
+
+
 def spec(family: str, shapes: str) -> str:
     """A row's distribution as users type it, fit to print even when the row is damaged."""
-    name = "".join(char if char.isprintable() else "?" for char in str(family))
+    name = "".join(char if char.isprintable() else "?" for char in family_name(family))
     values = parse_shapes(shapes)
     return f"{name}:?" if values is None else format_spec(name, values)
 

@@ -11,6 +11,14 @@ PREFIXES = "nextfail_prefixes"
 OURS = (VERSION_TABLE, MOMENTS, PIVOTS, PREFIXES)
 
 
+def include_name(name: str | None, type_: str, parent_names: object = None) -> bool:
+    """For a host's Alembic, whose autogenerate would otherwise propose to drop the store.
+
+    Give it to `context.configure(include_name=...)`, or call it from a filter of your own.
+    """
+    return not (type_ == "table" and name in OURS)
+
+
 class State(enum.Enum):
     """What a database holds."""
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from nextfail.errors import BadValueError
 from nextfail.registry.spec import quote, split_spec
 from nextfail.store.entry import Entry
-from nextfail.store.row import parse_shapes
+from nextfail.store.row import family_name, parse_shapes
 
 
 @dataclass(frozen=True)
@@ -46,4 +46,4 @@ def _pattern(family: str) -> tuple[str, dict[str, float]]:
 
 def _matches(entry: Entry, name: str, shapes: dict[str, float]) -> bool:
     stored = parse_shapes(entry.shapes) or {}
-    return entry.family.lower() == name and shapes.items() <= stored.items()
+    return family_name(entry.family).lower() == name and shapes.items() <= stored.items()

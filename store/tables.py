@@ -1,7 +1,7 @@
 """Reading and writing the rows of a store."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import fields, replace
 from typing import Any, TypeVar
 
@@ -9,12 +9,13 @@ from nextfail.store.address import Address
 from nextfail.store.connection import Connection
 from nextfail.store.database import Database
 from nextfail.store.entry import Entry, list_entries
-from nextfail.store.pivot_row import PivotRow, design_hash
+from nextfail.store.pivot_row import PivotDesign, PivotRow, design_hash
 from nextfail.store.row import PREFIX_STEP, Key, Prefix, Row, Sealed, triangle_bytes
 from nextfail.store.schema import MOMENTS, PIVOTS, PREFIXES, State
 
 AnyRow = Row | PivotRow
 Damage = dict[int, str]  # what is wrong with each row that was passed over, by its id
+Suits = Callable[[PivotDesign], bool]
 Kind = TypeVar("Kind", bound=Sealed)
 
 _ALWAYS_READ = 1_000  # a table of up to this many ranks is quicker read whole than computed in part
@@ -37,12 +38,12 @@ class Store:
         with self.database.reading() as connection:
             return (None, {}) if connection is None else _find_moments(connection, key, ranks)
 
-    def find_pivots(self, key: Key, design: str) -> tuple[PivotRow | None, Damage]:
-        """The sound pivot table of this design."""
+    def find_pivots(self, key: Key, suits: Suits) -> tuple[PivotRow | None, Damage]:
+        """A sound pivot table whose design `suits`."""
         with self.database.reading() as connection:
             if connection is None or connection.older:
                 return None, {}
-            return _find_pivots(connection, key, design)
+            return _find_pivots(connection, key, suits)
 
     def add(self, rows: Iterable[AnyRow]) -> int:
         """Write all of `rows` or none, and count those that the store did not serve already.
@@ -50,7 +51,7 @@ class Store:
         A new row replaces the damaged and the shorter rows of its key.
         """
         added = 0
-        with self.database.writing() as connection:
+        with self.database.writing(upgrade=True) as connection:
             for row in rows:
                 if isinstance(row, Row):
                     added += _add_moments(connection, row)
@@ -109,17 +110,24 @@ def _find_moments(connection: Connection, key: Key, ranks: int) -> tuple[Row | N
     return None, damaged
 
 
-def _find_pivots(connection: Connection, key: Key, design: str) -> tuple[PivotRow | None, Damage]:
-    query = f"SELECT id FROM {PIVOTS} WHERE {_OF_KEY} AND design_hash = :hash"
+def _find_pivots(connection: Connection, key: Key, suits: Suits) -> tuple[PivotRow | None, Damage]:
+    query = f"SELECT id, design, design_hash FROM {PIVOTS} WHERE {_OF_KEY} ORDER BY design"
     damaged = {}
-    for (row_id,) in connection.run(query, **_key_values(key), hash=design_hash(design)):
+    for row_id, text, indexed in connection.run(query, **_key_values(key)):
+        # A row whose design is damaged is fetched too, so that it is reported.
+        if type(text) is str and design_hash(text) == indexed and not _suited(text, suits):
+            continue
         if (row := _fetch(connection, PivotRow, PIVOTS, row_id)) is None:
             continue
         if damage := row.damage():
             damaged[row_id] = damage
-        elif _is_of(row, key) and row.design == design:
+        elif _is_of(row, key) and _suited(row.design, suits):
             return row, damaged
     return None, damaged
+
+
+def _suited(text: str, suits: Suits) -> bool:
+    return (design := PivotDesign.parse(text)) is not None and suits(design)
 
 
 def _key_values(key: Key) -> dict[str, Any]:
@@ -181,7 +189,7 @@ def _add_moments(connection: Connection, row: Row) -> bool:
 
 
 def _add_pivots(connection: Connection, row: PivotRow) -> bool:
-    served, damaged = _find_pivots(connection, row, row.design)
+    served, damaged = _find_pivots(connection, row, lambda held: held.text == row.design)
     _delete(connection, damaged)
     return served is None and _insert(
         connection, PIVOTS, id=_new_id(), design_hash=design_hash(row.design), **vars(row)

@@ -1,16 +1,19 @@
 """The simulated pivots of Akhter et al.: T1 to T4 for the parameters, T1* and T2* for failures."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
 
 from nextfail.arrays import Floats, Ints, Mask
+from nextfail.classical.hazards import scheme_hazards
 from nextfail.classical.linear import LinearRule
 from nextfail.errors import LimitError
 from nextfail.model.life_model import LifeModel
 from nextfail.model.transform import TimeTransform
-from nextfail.numerics.spacing import draw_hazards
+from nextfail.orderstats.sampling import Size
 from nextfail.progress import tick
 from nextfail.registry import Family
 
@@ -40,7 +43,7 @@ class PivotDraws:
     """
 
     standard: Family
-    n: int | None
+    n: Size
     last: int
     seed: int
     mse: Floats
@@ -52,7 +55,7 @@ class PivotDraws:
     def simulate(
         cls,
         standard: Family,
-        n: int | None,
+        n: Size,
         observed: Ints,
         blue: LinearRule,
         seed: int,
@@ -63,7 +66,7 @@ class PivotDraws:
         parts = []
         for start in range(0, draws, width):
             tick()
-            hazards = draw_hazards(rng, observed, n, min(width, draws - start))
+            hazards = scheme_hazards(rng, observed, n, min(width, draws - start))
             parts.append(np.vstack([blue.apply(standard.ilogsf(-hazards).T).T, hazards[-1]]))
         table = np.hstack(parts)
         # Data whose BLUE of scale is not positive are refused. The chance of that does not depend
@@ -92,18 +95,26 @@ class PivotDraws:
 
         T2* is (1 + V2) times it, and gives the same interval.
         """
+        parts = [_quantiles(waits, p) for waits in self.waits(future)]
+        return Quantiles(*np.concatenate(parts, axis=-1))
+
+    def combination_pivots(self, future: Ints, coefficients: Floats, p: Floats) -> Quantiles:
+        """Σ coefficient·T1* over the `future` ranks."""
+        terms = zip(coefficients, chain.from_iterable(self.waits(future)), strict=True)
+        return _quantiles(np.asarray(sum(c * wait for c, wait in terms)), p)
+
+    def waits(self, future: Ints) -> Iterator[Floats]:
+        """Joint draws of T1*, one row a rank, in blocks of rows."""
         rng = np.random.default_rng([self.seed, 1])
         last = self.standard.ilogsf(-self.hazard)
         hazard, after = self.hazard, self.last
         width = max(1, _BLOCK // len(hazard))
-        parts = []
         for start in range(0, len(future), width):
             tick()
             ranks = future[start : start + width]
-            hazards = hazard + draw_hazards(rng, ranks, self.n, len(hazard), after)
-            parts.append(_quantiles((self.standard.ilogsf(-hazards) - last) / self.scale, p))
+            hazards = hazard + scheme_hazards(rng, ranks, self.n, len(hazard), after)
             hazard, after = hazards[-1], int(ranks[-1])
-        return Quantiles(*np.concatenate(parts, axis=-1))
+            yield (self.standard.ilogsf(-hazards) - last) / self.scale
 
 
 def prediction_bounds(

@@ -11,9 +11,10 @@ from nextfail.cli.printing import progress_bar, show_page
 from nextfail.cli.workers import open_executor, worker_flags
 from nextfail.data.ranks import parse_ranks
 from nextfail.errors import AmbiguityError
-from nextfail.lookup.audit import Verdict, audit
+from nextfail.lookup.audit import STALE, Verdict, audit, standing
 from nextfail.lookup.precompute import MAX_TABLES
 from nextfail.lookup.source import TableSource
+from nextfail.migrations import REVISIONS
 from nextfail.notes import Note, warning_fields
 from nextfail.output.page import Column, Page, Table
 from nextfail.output.wording import counted
@@ -24,13 +25,14 @@ from nextfail.requests.questions import own_options
 from nextfail.store.entry import KINDS, Entry
 from nextfail.store.exchange import export_tables, import_tables
 from nextfail.store.reuse import one_connection
+from nextfail.store.row import family_name, scheme_text
 from nextfail.store.selection import Selection
 from nextfail.store.tables import AnyRow, Store
 
 _FAULTS_FOUND = 1
 _DESCRIBED = ("family", "revision", "n", "ranks")
 _OF_PIVOTS = ("kind", "observed", "future", "estimated", "seed", "probabilities")
-_CHECKED = (*_DESCRIBED, "compared", "fault", *_OF_PIVOTS)
+_CHECKED = (*_DESCRIBED, "compared", "fault", *_OF_PIVOTS, "scheme", "status")
 
 
 def _store_command(
@@ -96,7 +98,7 @@ def fill(
         f"Computed {counted(done.computed, 'table')}; the store had {done.present:,} already."
     )
     counts = {"computed": done.computed, "present": done.present, "failed": len(done.failures)}
-    _show_counts(sentence, counts, done.failures, output_format)
+    _show_counts(sentence, counts, done.failures + done.warnings, output_format)
     if done.failures:
         click.get_current_context().exit(_FAULTS_FOUND)
 
@@ -107,23 +109,27 @@ def list_tables(selection: Selection, source: TableSource, output_format: str) -
     """List the stored tables."""
     store = source.open_store()
     entries = selection.of(store.entries())
+    registry = Registry()
     records = [
         {**_record(entry), "error": entry.error, "generator": entry.generator, "bytes": entry.size}
+        | {"status": standing(entry, registry)}
         for entry in entries
     ]
     columns = (*_DESCRIBED, "error", "generator", "bytes")
+    plain = {"scheme": None, "status": "current"}
+    extra = [key for key in plain if any(record[key] != plain[key] for record in records)]
     shown = {
         "moments": ("Moments:", columns),
         "pivots": ("Pivots:", ("family", "n", "observed", "future", "estimated", "seed", "bytes")),
     }
     blocks: list[str | Table] = [
-        _table(of_kind, keys, caption)
+        _table(of_kind, (*keys, *extra), caption)
         for kind, (caption, keys) in shown.items()
         if (of_kind := [record for record in records if record["kind"] == kind])
     ]
     megabytes = sum(entry.size for entry in entries) / 1e6
     blocks.append(f"{counted(len(entries), 'table')} in {source.address}, {megabytes:,.1f} MB.")
-    page = Page(blocks, _absence(store), csv=_table(records, (*columns, *_OF_PIVOTS)))
+    page = Page(blocks, _absence(store), csv=_table(records, (*columns, *_OF_PIVOTS, *plain)))
     _show(page, {"tables": records}, output_format)
 
 
@@ -142,16 +148,25 @@ def verify(selection: Selection, source: TableSource, output_format: str) -> Non
         _show(page, {"tables": []}, output_format)
         click.get_current_context().exit(_FAULTS_FOUND)
     verdicts = _audited(store, selection.of(store.entries()))
+    registry = Registry()
     records = [
         {**_record(entry), "compared": verdict.compared, "fault": verdict.fault}
+        | {"status": standing(entry, registry)}
         for entry, verdict in verdicts
     ]
     damaged = [record for record in records if record["fault"]]
     blocks: list[str | Table] = [_table(damaged, (*_DESCRIBED, "kind", "fault"))] if damaged else []
-    blocks.append(f"Checked {counted(len(records), 'table')}: {len(damaged):,} damaged.")
+    stale = sum(record["status"] == STALE and not record["fault"] for record in records)
+    found = f"{len(damaged):,} damaged" + f", {stale:,} stale" * bool(stale)
+    blocks.append(f"Checked {counted(len(records), 'table')}: {found}.")
+    if stale:
+        blocks.append(
+            "A stale table is from another version of its plugin, and is not used here; "
+            "nextfail db remove --stale deletes those."
+        )
     if damaged:
         blocks.append("Run nextfail db remove --damaged, and they will be computed when needed.")
-    warnings = _uncompared((entry.family, verdict) for entry, verdict in verdicts)
+    warnings = _uncompared((family_name(entry.family), verdict) for entry, verdict in verdicts)
     _show(Page(blocks, warnings, csv=_table(records, _CHECKED)), {"tables": records}, output_format)
     if damaged:
         click.get_current_context().exit(_FAULTS_FOUND)
@@ -160,29 +175,48 @@ def verify(selection: Selection, source: TableSource, output_format: str) -> Non
 @_store_command("remove")
 @_selection_options
 @click.option("--damaged", is_flag=True, help="Only the tables that verify finds fault with.")
+@click.option("--stale", is_flag=True, help="Only the tables of other versions of a plugin.")
 @click.option("--all", "everything", is_flag=True, help="Every table.")
 def remove(
-    selection: Selection, damaged: bool, everything: bool, source: TableSource, output_format: str
+    selection: Selection,
+    damaged: bool,
+    stale: bool,
+    everything: bool,
+    source: TableSource,
+    output_format: str,
 ) -> None:
     """Delete tables."""
-    if everything == (selection != Selection() or damaged):
+    if everything == (selection != Selection() or damaged or stale):
         raise AmbiguityError(
             "It is not clear what to remove; "
-            "give either --all, or some of --family, --n, --kind and --damaged."
+            "give either --all, or some of --family, --n, --kind, --stale and --damaged."
         )
     store = source.open_store()
     # SQLite cannot delete a row whose index entry is damaged.
     if rebuilt := not store.database.is_whole():
         store.database.reindex()
     entries = selection.of(store.entries())
-    if damaged:
-        entries = [entry for entry, verdict in _audited(store, entries) if verdict.fault]
+    if damaged or stale:
+        registry = Registry()
+        faulty = [entry for entry, verdict in _audited(store, entries * damaged) if verdict.fault]
+        old = [entry for entry in entries * stale if standing(entry, registry) == STALE]
+        entries = list(dict.fromkeys(faulty + old))
     warnings, removed = _absence(store), 0
     if entries:
         removed = store.remove(entry.id for entry in entries)
         store.database.compact()
     sentence = f"Removed {counted(removed, 'table')}{', and rebuilt the indexes' * rebuilt}."
     _show_counts(sentence, {"removed": removed}, warnings, output_format)
+
+
+@_store_command("upgrade")
+def upgrade(source: TableSource, output_format: str) -> None:
+    """Bring a store to the newest format, which older releases cannot use."""
+    database = source.open_store().database
+    database.upgrade()
+    news = database.news()
+    sentence = f"The store {source.address} is of format {REVISIONS[-1]}."
+    _show_counts(sentence, {"upgraded": len(news)}, news, output_format)
 
 
 @_store_command("export")
@@ -215,14 +249,16 @@ def import_file(file: str, recompute: bool, source: TableSource, output_format: 
 
     def judge(row: AnyRow) -> str | None:
         verdict = audit(row, registry, recompute=recompute)
-        verdicts.append((row.family, verdict))
+        verdicts.append((family_name(row.family), verdict))
         return verdict.fault
 
+    store = source.open_store()
     with progress_bar("Checking") as progress:
-        added, present = import_tables(source.open_store(), file, judge, progress)
+        added, present = import_tables(store, file, judge, progress)
     sentence = f"Imported {counted(added, 'table')}; the store had {present:,} already."
     counts = {"imported": added, "present": present}
-    _show_counts(sentence, counts, _uncompared(verdicts) if recompute else [], output_format)
+    warnings = _uncompared(verdicts) if recompute else []
+    _show_counts(sentence, counts, [*warnings, *store.database.news()], output_format)
 
 
 def _audited(store: Store, entries: list[Entry]) -> list[tuple[Entry, Verdict]]:
@@ -265,7 +301,7 @@ def _record(entry: Entry) -> dict[str, Any]:
             "seed": design.seed,
             "probabilities": ",".join(map(str, design.probabilities)),
         }
-    return record | {"kind": entry.kind}
+    return record | {"kind": entry.kind, "scheme": scheme_text(entry.family) or None}
 
 
 def _table(records: list[dict[str, Any]], keys: Sequence[str], caption: str = "") -> Table:

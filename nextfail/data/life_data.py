@@ -110,6 +110,7 @@ class LifeData:
         in_service: the running units each have their own age, and share no clock.
         ranks: of the exact failures, where the others are known only by their place in the order.
         process: how the failures arise.
+        records: k, if the failures are upper k-records, whose intensity is k times the hazard.
         stresses: each stress's value in each row.
         cell: the number of each row's combination of stresses, once an analysis has named them.
         modes: the name of each row's failure mode; empty for a row that has not failed.
@@ -135,6 +136,7 @@ class LifeData:
     in_service: bool = False
     ranks: Ints | None = None
     process: Process = ONCE
+    records: int = 0
     stresses: Mapping[str, NDArray[Any]] = field(default_factory=dict)
     cell: Ints | None = None
     modes: NDArray[np.str_] | None = None
@@ -281,7 +283,8 @@ class LifeData:
 
     def as_countless(self) -> "LifeData":
         """The data as a limit law sees them: the failures alone, out of countless units."""
-        return self.take(self.upper < np.inf, process=COUNTLESS).with_survivors(self.now, 1)
+        failures = self.take(self.upper < np.inf, process=COUNTLESS)
+        return failures.with_survivors(self.now, self.records or 1)
 
     def _scheme(self) -> Scheme:
         if self.cell is not None:

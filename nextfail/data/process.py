@@ -72,7 +72,7 @@ class Countless(Poisson):
     """The first failures of very many units, as under a limit law; or record values.
 
     Each failure brings the hazard rate to the likelihood, or the gain between its bounds. One
-    unfailed row of count 1 marks how far the process was watched.
+    unfailed row marks how far the process was watched. Its count is 1, or k for k-records.
     """
 
     counts_units = False

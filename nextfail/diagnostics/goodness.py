@@ -96,7 +96,7 @@ def plain_misfit(estimate: PointEstimate) -> str | None:
     events = np.append(data.exact.times, stops)
     order = np.argsort(events, kind="stable")
     events, leaving = events[order], np.append(data.exact.counts, stop_counts)[order]
-    at_risk = 1 if data.n is None else leaving[::-1].cumsum()[::-1]
+    at_risk = (data.records or 1) if data.n is None else leaving[::-1].cumsum()[::-1]
     hazard = estimate.cumulative_hazard(events)
     exposure = np.cumsum(np.diff(hazard, prepend=0) * at_risk)
     if not 0 < exposure[-1] < np.inf:

@@ -1,6 +1,6 @@
 """Whether a model can be put to a sample at all."""
 
-from nextfail.data import LifeData, Sample
+from nextfail.data import LifeData, Sample, life_data
 from nextfail.data.sample import missing_size
 from nextfail.errors import UnsupportedError
 from nextfail.model.identifiability import check_identifiable
@@ -10,7 +10,7 @@ from nextfail.registry import ModelSpec
 
 def check_size(sample: Sample) -> None:
     """A sample without n would have to be taken as complete, which is the classic mistake."""
-    if sample.n is None:
+    if sample.n is None and not life_data(sample).records:
         raise missing_size(sample)
 
 
@@ -24,6 +24,10 @@ def admitted(model: ModelSpec, sample: Sample, data: LifeData, coefficients: int
             "run together from new, with none withdrawn; choose an ordinary family, such as "
             "weibull."
         )
+    if data.records and model.limited:
+        raise UnsupportedError(
+            "Record values cannot show a fraction that never fails; leave it out."
+        )
     check_support(model, data)
     check_identifiable(model, data, coefficients)
-    return data.as_countless() if model.family.limit_law else data
+    return data.as_countless() if model.family.limit_law or data.records else data

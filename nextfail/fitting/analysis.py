@@ -6,6 +6,7 @@ import numpy as np
 
 from nextfail.arrays import Floats, Ints
 from nextfail.data import Sample, life_data
+from nextfail.data.records import generalised_size
 from nextfail.errors import FitError, LimitError, UnsupportedError
 from nextfail.fitting.admission import admitted
 from nextfail.fitting.context import FitContext
@@ -112,16 +113,18 @@ class Analysis:
                     "default, or approx-blup (approx-blue for a fit) with the default interval."
                 )
             observed, tables = self.sample.failure_ranks, self.context.tables
-            self._design = Design(self.model, self.sample.n, observed, future, tables)
+            size = generalised_size(self.sample) or self.sample.n
+            self._design = Design(self.model, size, observed, future, tables)
         return self._design
 
     def check_ranked(self, future: Ints) -> None:
-        """Linear methods need order statistics of all n units, and not too many."""
+        """Linear methods need ordinary or generalised order statistics, and not too many."""
         self.spec.plain("A linear method or a pivot")
-        if not self.scheme.order_statistics:
+        if not (self.scheme.order_statistics or generalised_size(self.sample)):
             raise UnsupportedError(
                 "Linear methods and pivots need the exact failure times of units that all run "
-                "together from new, at one stress, with none withdrawn; use the default."
+                "together from new, at one stress, with none withdrawn between failures; use the "
+                "default."
             )
         if (size := self.sample.failed.total + len(future)) > MAX_RANKS:
             raise LimitError(

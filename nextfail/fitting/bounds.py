@@ -1,6 +1,6 @@
 """Prediction intervals, by each method."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -23,6 +23,7 @@ class Bounds:
     warnings: tuple[str, ...] = ()
     errors: Floats | None = None
     medians: Floats | None = None
+    sources: dict[str, str] = field(default_factory=dict)
 
 
 def predictive_bounds(
@@ -63,7 +64,7 @@ def pivot_bounds(models: Ensemble, failures: Floats, future: Ints, tails: Floats
     pivots = design.pivots(tails[closed], analysis.seed).failures
     values, errors = prediction_bounds(transform, failures, scale, pivots, closed)
     notes = design.warnings + models.lead.best_model_note("This interval")
-    return Bounds(values, not models.lead.averaged, notes, errors)
+    return Bounds(values, not models.lead.averaged, notes, errors, sources=dict(design.sources))
 
 
 def beta_bounds(

@@ -7,6 +7,7 @@ import numpy as np
 from nextfail.arrays import Floats, Ints, Mask
 from nextfail.classical.plug_in import conditional_mean, exponential_gain, uniform_gain
 from nextfail.data import Sample
+from nextfail.data.records import as_records, generalised_size
 from nextfail.errors import UnsupportedError
 from nextfail.fitting.analysis import Analysis
 from nextfail.fitting.ensemble import Ensemble
@@ -43,7 +44,7 @@ class BlupBlend:
         future = steps + sample.r
         shares = (1 - analysis.scheme.run_on) * np.clip(2 - future / DENSE_RANKS, 0, 1)
         nearest = np.minimum(future, DENSE_RANKS)
-        size = analysis.data.n
+        size = generalised_size(sample) or analysis.data.n
         tails = tail_indices(analysis.model.standard())
         shares *= (nearest > sample.r) & has_moment(2, nearest, size, tails)
         return cls(analysis, shares, *np.unique(nearest[shares > 0], return_inverse=True))
@@ -57,6 +58,7 @@ class BlupBlend:
         analysis, sample = self.analysis, self.analysis.sample
         # The medians that go with the BLUPs are those of a test that stands at its last failure.
         stopped = Sample(sample.failures, sample.n, ranks=sample.ranks)
+        stopped = as_records(stopped, analysis.data.records or None)
         then = Ensemble.of(analysis.spec, stopped, analysis.context)
         predictive = then.predictive(then.risk_set(further_time=False))
         distances = blups - predictive.quantile(np.array(0.5), self.ranks - sample.r)
@@ -70,6 +72,8 @@ def conditional_predictions(analysis: Analysis, future: Ints, method: str) -> Fl
     hazard, running = hazard_now(analysis, f"The method {method}")
     params, steps = analysis.mle.params, future - analysis.sample.r
     standard = analysis.spec.distribution(params)
+    if analysis.data.records > 1:
+        raise UnsupportedError(f"The method {method} cannot allow for k-records; use the default.")
     if method == "mean":
         z = conditional_mean(standard, hazard, steps, running)
     else:

@@ -10,13 +10,16 @@ from nextfail.lookup.design import simulate_afresh
 from nextfail.lookup.pivots import is_reproducible
 from nextfail.lookup.source import SMALL_N, generate, key_of
 from nextfail.orderstats import MomentTable
+from nextfail.orderstats.sampling import Sampling, Size
 from nextfail.orderstats.soundness import flaw
 from nextfail.orderstats.table import subtable
 from nextfail.registry import Family, Registry
+from nextfail.store.entry import Entry
 from nextfail.store.pivot_row import PivotRow
-from nextfail.store.row import Row, spec
+from nextfail.store.row import Row, size_of, spec
 from nextfail.store.tables import AnyRow
 
+STALE = "stale"
 _SAMPLED_RANKS = 12
 _LEAST_TOLERANCE = 1e-8
 _MOST_CREDITED_ERROR = 1e-4  # a table cannot excuse itself by claiming a large error
@@ -42,16 +45,33 @@ def audit(row: AnyRow, registry: Registry, *, recompute: bool = True) -> Verdict
         return Verdict(None)
     try:
         dist = registry.model(spec(row.family, row.shapes)).distribution()
-        key = key_of(dist, row.n)
-        if key.revision != row.revision or not key.same_distribution(row.quantiles):
+        if not _is_current(row, dist):
             return Verdict(None)
-        if dist.limit_law != (row.n == 0):
+        size = size_of(row.family, row.n)
+        if not isinstance(size, Sampling) and dist.limit_law != (size is None):
             return Verdict("its n does not suit its distribution")
         if isinstance(table, PivotRow):
             return _pivot_verdict(table, dist)
-        return Verdict(_sum_fault(table, dist) or _sample_fault(table, dist), compared=True)
+        return Verdict(
+            _sum_fault(table, dist, size) or _sample_fault(table, dist, size), compared=True
+        )
     except NextfailError:
         return Verdict(None)
+
+
+def standing(entry: Entry, registry: Registry) -> str:
+    """Whether a table is "current", "stale" since its plugin changed, or has "no plugin"."""
+    try:
+        dist = registry.model(entry.distribution).distribution()
+        return "current" if _is_current(entry, dist) else STALE
+    except NextfailError:
+        return "no plugin"
+
+
+def _is_current(row: AnyRow | Entry, dist: Family) -> bool:
+    key = key_of(dist, size_of(row.family, row.n))
+    same = (key.family, key.revision) == (row.family, row.revision)
+    return same and key.same_distribution(row.quantiles)
 
 
 def _pivot_flaw(row: PivotRow) -> str | None:
@@ -66,7 +86,7 @@ def _pivot_verdict(row: PivotRow, dist: Family) -> Verdict:
     if not is_reproducible(design):
         return Verdict(None)
     try:
-        fresh = simulate_afresh(dist, row.n or None, design)
+        fresh = simulate_afresh(dist, size_of(row.family, row.n), design)
     except (FitError, InputError, MomentError):
         return Verdict(
             "it holds pivots that cannot be simulated for its distribution", compared=True
@@ -76,10 +96,10 @@ def _pivot_verdict(row: PivotRow, dist: Family) -> Verdict:
     return Verdict(None if agrees else "it differs from a new simulation", compared=True)
 
 
-def _sum_fault(table: MomentTable, dist: Family) -> str | None:
+def _sum_fault(table: MomentTable, dist: Family, scheme: Size) -> str | None:
     """Σα = n·E[Z] and ΣΣ Cov = n·Var(Z), since sorting a sample leaves its sum as it was."""
     n = len(table.ranks)
-    if table.n != n:
+    if scheme != n:
         return None
     try:
         single = generate(dist, 1, np.array([1]))
@@ -96,12 +116,12 @@ def _sum_fault(table: MomentTable, dist: Family) -> str | None:
     return None
 
 
-def _sample_fault(table: MomentTable, dist: Family) -> str | None:
+def _sample_fault(table: MomentTable, dist: Family, scheme: Size) -> str | None:
     """Compute a small table again, or an even spread of the ranks of a large one."""
     size = len(table.ranks)
     ranks = np.linspace(1, size, size if size <= SMALL_N else _SAMPLED_RANKS).round()
     try:
-        fresh = generate(dist, table.n, ranks.astype(np.int64))
+        fresh = generate(dist, scheme, ranks.astype(np.int64))
     except MomentError:
         return "it holds moments that cannot be computed for its distribution"
     stored, sd = subtable(table, fresh.ranks), np.sqrt(np.diagonal(fresh.cov))

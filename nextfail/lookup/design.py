@@ -12,6 +12,7 @@ from nextfail.lookup.source import TableSource
 from nextfail.model.life_model import LifeModel
 from nextfail.notes import Note, distinct
 from nextfail.orderstats import MomentTable, has_moment, tail_indices
+from nextfail.orderstats.sampling import Size, size_for
 from nextfail.registry import Family
 from nextfail.store.pivot_row import PivotDesign
 
@@ -22,17 +23,19 @@ class Design:
     """Weights and pivots, which depend on the ranks but not on the times.
 
     `warnings` has those of its moment table, and of each pivot table once that has been asked for.
+    `sources` likewise says where each kind of table came from.
     """
 
     def __init__(
-        self, model: LifeModel, n: int | None, observed: Ints, future: Ints, tables: TableSource
+        self, model: LifeModel, n: Size, observed: Ints, future: Ints, tables: TableSource
     ) -> None:
         self.model, self.observed, self.future = model, observed, future
         self.dist = model.standard()
-        self.n = None if self.dist.limit_law else n
+        self.n = size_for(self.dist.limit_law, n)
         self._tables = tables
         table = _moments(self.dist, self.n, observed, future, tables)
         self.warnings = table.warnings + rough_table(table)
+        self.sources = {"moments": table.source}
         self.means = table.mean[: len(table.mean) - len(future)]
         self.theory = LinearTheory.of(table, observed, future, model.loc_free, model.scale_free)
 
@@ -41,7 +44,8 @@ class Design:
         free = self.model.loc_free, self.model.scale_free
         design = pivots.pivot_design(self.observed, self.future, *free, p, seed)
         simulate = partial(pivots.simulate, self.dist, self.n, design, self.theory)
-        table, warnings = self._tables.get_pivots(self.dist, self.n, design, simulate)
+        found = self._tables.get_pivots(self.dist, self.n, design, simulate)
+        table, self.sources["pivots"], warnings = found
         self.warnings = distinct(self.warnings, warnings)
         return pivots.Pivots.of(design, table, p)
 
@@ -56,7 +60,7 @@ class Design:
         return named
 
 
-def simulate_afresh(dist: Family, n: int | None, design: PivotDesign) -> Floats:
+def simulate_afresh(dist: Family, n: Size, design: PivotDesign) -> Floats:
     """A pivot table, made without any store."""
     observed, future = design.observed_ranks, design.future_ranks
     table = _moments(dist, n, observed, future, TableSource(None, shared=None))
@@ -77,7 +81,7 @@ def rough_table(table: MomentTable) -> tuple[str, ...]:
 
 
 def _moments(
-    dist: Family, n: int | None, observed: Ints, future: Ints, tables: TableSource
+    dist: Family, n: Size, observed: Ints, future: Ints, tables: TableSource
 ) -> MomentTable:
     """The table of `future`, and of the observed ranks that have a variance."""
     usable = observed[has_moment(2, observed, n, tail_indices(dist))]

@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
 
 import numpy as np
@@ -12,6 +12,7 @@ from nextfail.classical.linear import LinearTheory
 from nextfail.classical.pivots import PivotDraws, Quantiles, default_draws
 from nextfail.data.columns import as_times
 from nextfail.errors import BadValueError
+from nextfail.orderstats.sampling import Size
 from nextfail.registry import Family
 from nextfail.store.pivot_row import PivotDesign, spans
 
@@ -80,7 +81,20 @@ def is_reproducible(design: PivotDesign) -> bool:
     return (design.simulator, design.draws) == (_simulator(), default_draws(size))
 
 
-def simulate(dist: Family, n: int | None, design: PivotDesign, theory: LinearTheory) -> Floats:
+def serves(held: PivotDesign, wanted: PivotDesign) -> bool:
+    """Whether `held` is the design `wanted`, but perhaps with more future ranks."""
+    alike = replace(held, future=wanted.future) == wanted
+    return alike and bool(np.isin(wanted.future_ranks, held.future_ranks).all())
+
+
+def columns_for(wanted: PivotDesign, held: PivotDesign, table: Floats) -> Floats:
+    """The table of `wanted`, from that of a design that `serves` it."""
+    first = 2 + len(held.standardised)
+    ranks = first + np.searchsorted(held.future_ranks, wanted.future_ranks)
+    return table[..., np.append(np.arange(first), ranks)]
+
+
+def simulate(dist: Family, n: Size, design: PivotDesign, theory: LinearTheory) -> Floats:
     """The points and then their errors, each of `design.shape`."""
     p, future = np.array(design.probabilities), design.future_ranks
     draws = PivotDraws.simulate(

@@ -11,7 +11,7 @@ import numpy as np
 
 from nextfail.arrays import Ints
 from nextfail.data.columns import as_times, as_whole_number
-from nextfail.data.ranks import as_ranks, next_ranks
+from nextfail.data.ranks import DEFAULT_RANKS, as_ranks, next_ranks
 from nextfail.errors import (
     BadValueError,
     ConflictError,
@@ -23,18 +23,20 @@ from nextfail.errors import (
 )
 from nextfail.lookup.design import simulate_afresh
 from nextfail.lookup.pivots import USUAL_PROBABILITIES, pivot_design
+from nextfail.lookup.schemes import ORDINARY, AskedScheme
 from nextfail.lookup.source import TableSource, generate
 from nextfail.lookup.stamp import Stamp
 from nextfail.lookup.workers import IN_FLIGHT, run_tasks
 from nextfail.model.life_model import LifeModel
-from nextfail.notes import Note
-from nextfail.orderstats import MAX_N, MAX_RANKS
+from nextfail.notes import Note, warning_fields
+from nextfail.orderstats import MAX_RANKS
+from nextfail.orderstats.sampling import Size, last_rank
 from nextfail.progress import counter
 from nextfail.registry import Family, ModelSpec, Registry
 from nextfail.store.entry import table_name
 from nextfail.store.pivot_row import PivotDesign, PivotRow
 from nextfail.store.reuse import one_connection
-from nextfail.store.row import Key, Row
+from nextfail.store.row import LONGEST_FAMILY, Key, Row, scheme_text
 from nextfail.store.tables import AnyRow, Store
 
 MAX_TABLES = 100_000
@@ -49,15 +51,21 @@ class Precomputed:
         computed: how many were computed and stored.
         present: how many the store had already.
         failures: one sentence for each that could not be computed.
+        warnings: such as that the store was upgraded.
     """
 
     computed: int
     present: int
     failures: tuple[str, ...]
+    warnings: tuple[str, ...] = ()
 
     def to_dict(self) -> dict[str, Any]:
         """Plain lists and numbers, ready for JSON."""
-        return {**asdict(self), "failures": list(map(str, self.failures))}
+        return {
+            **asdict(self),
+            "failures": list(map(str, self.failures)),
+            **warning_fields(self.warnings),
+        }
 
 
 @dataclass(frozen=True)
@@ -66,16 +74,16 @@ class _Task:
 
     dist: Family = field(compare=False)
     stamp: Stamp
-    n: int | None
+    n: Size
     table: int | PivotDesign
 
     @property
     def key(self) -> Key:
-        return replace(self.stamp.key, n=self.n or 0)
+        return self.stamp.key.at(self.dist, self.n)
 
     def is_in(self, store: Store) -> bool:
         if isinstance(self.table, PivotDesign):
-            return store.find_pivots(self.key, self.table.text)[0] is not None
+            return store.find_pivots(self.key, lambda held: held == self.table)[0] is not None
         return store.find(self.key, self.table)[0] is not None
 
 
@@ -92,6 +100,7 @@ def precompute(
     ranks: int | str | Iterable[int] | None = None,
     seed: int = 0,
     executor: Executor | None = None,
+    scheme: AskedScheme = ORDINARY,
 ) -> Precomputed:
     """Store each table of the grid that the source's own store lacks.
 
@@ -101,7 +110,13 @@ def precompute(
     """
     models = models_on_grid(registry, family, shapes or {})
     sizes = [] if n is None else as_ranks(n, name="n", most=MAX_TABLES).tolist()
-    grid = _moment_tasks(models, sizes, upto) + _pivot_tasks(models, sizes, r, ranks, seed)
+    grid = _moment_tasks(models, sizes, upto, scheme)
+    grid += _pivot_tasks(models, sizes, r, ranks, seed, scheme)
+    if scheme and not all(task.key.storable for task in grid):
+        raise LimitError(
+            f"`removals` takes over {LONGEST_FAMILY:,} characters to write, which is more than a "
+            "store can index; its tables are computed whenever they are needed."
+        )
     return _fill(source.open_store(), list(dict.fromkeys(grid)), executor)
 
 
@@ -128,7 +143,7 @@ def _fill(store: Store, tasks: list[_Task], executor: Executor | None) -> Precom
         largest = 4 * max(t.table if isinstance(t.table, int) else 1 for t in missing) ** 2
         run_tasks(_compute, missing, keep, executor, min(IN_FLIGHT, _BYTES_IN_FLIGHT // largest))
     told = tuple(failures[index] for index in sorted(failures))
-    return Precomputed(len(missing) - len(told), present, told)
+    return Precomputed(len(missing) - len(told), present, told, tuple(store.database.news()))
 
 
 def _compute(task: _Task) -> AnyRow | str:
@@ -138,7 +153,8 @@ def _compute(task: _Task) -> AnyRow | str:
         return _row(task)
     except (FitError, MomentError, PluginError) as error:
         kind = "pivots" if isinstance(task.table, PivotDesign) else "moments"
-        return Note("table-not-computed", f"No {table_name(kind, str(task.dist), task.n)}: {error}")
+        name = table_name(kind, str(task.dist), task.key.n, scheme_text(task.key.family))
+        return Note("table-not-computed", f"No {name}: {error}")
 
 
 def _row(task: _Task) -> AnyRow:
@@ -193,7 +209,9 @@ def _at_shapes(
     return [registry.model(replace(model, given=given)) for given in settings]
 
 
-def _moment_tasks(models: list[ModelSpec], sizes: list[int], upto: int | None) -> list[_Task]:
+def _moment_tasks(
+    models: list[ModelSpec], sizes: list[int], upto: int | None, scheme: AskedScheme
+) -> list[_Task]:
     dists = [
         model.twin() if model.free_shapes and model.twin else model.distribution()
         for model in models
@@ -203,21 +221,22 @@ def _moment_tasks(models: list[ModelSpec], sizes: list[int], upto: int | None) -
     _check_count(sum(1 if dist.limit_law else len(sizes) for dist in dists))
     tasks = []
     for dist in dists:
-        if not (sizes or dist.limit_law):
+        if not (sizes or scheme or dist.limit_law):
             raise MissingOptionError(f"{dist} needs sample sizes; give `n`, such as 10,20-30.")
-        if upto is None and (dist.limit_law or sizes[-1] > MAX_RANKS):
+        each = _sizes_of(dist, sizes, scheme)
+        if upto is None and not scheme.failures and last_rank(each[-1]) > MAX_RANKS:
             raise MissingOptionError(
                 f"A whole table of {dist} would pass the limit of {MAX_RANKS:,} ranks; "
                 "give `upto`, the number of first ranks to keep."
             )
         stamp = Stamp.of(dist)
-        for n in _sizes_of(dist, sizes):
-            tasks.append(_Task(dist, stamp, n, min(n or MAX_RANKS, upto or MAX_RANKS)))
+        most = upto or (scheme.failures + DEFAULT_RANKS if scheme.failures else MAX_RANKS)
+        tasks += [_Task(dist, stamp, n, min(last_rank(n), most, MAX_RANKS)) for n in each]
     return tasks
 
 
 def _pivot_tasks(
-    models: list[ModelSpec], sizes: list[int], r: Any, ranks: Any, seed: int
+    models: list[ModelSpec], sizes: list[int], r: Any, ranks: Any, seed: int, scheme: AskedScheme
 ) -> list[_Task]:
     """For each r up to each n, the table that `fit` uses and the one that `predict` does."""
     if r is None:
@@ -234,8 +253,8 @@ def _pivot_tasks(
     for model in map(LifeModel.without_data, models):
         dist, free = model.standard(), (model.loc_free, model.scale_free)
         stamp = Stamp.of(dist)
-        for n, stop in itertools.product(_sizes_of(dist, sizes), stops):
-            for future in _futures(stop, n or MAX_N, wanted):
+        for n, stop in itertools.product(_sizes_of(dist, sizes, scheme), stops):
+            for future in _futures(stop, last_rank(n), wanted):
                 observed = np.arange(1, stop + 1)
                 design = pivot_design(observed, future, *free, USUAL_PROBABILITIES, seed)
                 tasks.append(_Task(dist, stamp, n, design))
@@ -251,7 +270,9 @@ def _futures(r: int, last: int, wanted: Ints | None) -> list[Ints]:
     return [future[:0], future] if r <= last else []
 
 
-def _sizes_of(dist: Family, sizes: Sequence[int]) -> Sequence[int | None]:
+def _sizes_of(dist: Family, sizes: Sequence[int], scheme: AskedScheme) -> Sequence[Size]:
+    if scheme:
+        return [scheme.size(dist)]
     return [None] if dist.limit_law else sizes
 
 

@@ -1,5 +1,6 @@
 """Where tables come from: memory, one's own store, shared stores, or a computation."""
 
+import copy
 import enum
 import os
 from collections.abc import Callable, Hashable, Iterable
@@ -17,13 +18,16 @@ from nextfail.errors import (
     NextfailError,
     PluginError,
 )
-from nextfail.orderstats import MAX_N, MAX_RANKS, MomentTable
+from nextfail.lookup.pivots import columns_for, serves
+from nextfail.orderstats import MAX_N, MAX_RANKS, MomentTable, quadrature_moments
+from nextfail.orderstats.sampling import Sampling, Size, last_rank, size_for
 from nextfail.orderstats.soundness import flaw
-from nextfail.orderstats.table import subtable
+from nextfail.orderstats.table import COMPUTED, subtable
 from nextfail.progress import reraise_interruption
 from nextfail.registry.family import Family
 from nextfail.store.address import Address, Location, split_locations
 from nextfail.store.layers import Layer
+from nextfail.store.locks import Turns
 from nextfail.store.memory import MemoryCache
 from nextfail.store.pivot_row import PivotDesign, PivotRow
 from nextfail.store.reuse import one_connection
@@ -83,21 +87,36 @@ class TableSource:
         source._start()
         return source
 
+    def reproducible(self) -> "TableSource":
+        """A copy whose tables are a worker's to the last digit.
+
+        It has nothing in memory, and takes no pivots from a stored table with more future ranks.
+        """
+        source = copy.copy(self)
+        source._wider_pivots = False
+        return source
+
     def _start(self) -> None:
         self._memory: MemoryCache[Any] = MemoryCache()
+        self._turns, self._wider_pivots = Turns(), True
         for carried in self._carried:
             self._memory.put(*carried)
         self._own = Layer(self.address, read_only=False) if self.address else None
         self._layers = [self._own] if self._own else []
         self._layers += [Layer(address, read_only=True) for address in self.shared]
 
-    def get(self, dist: Family, n: int | None, ranks: Ints) -> MomentTable:
+    def get(self, dist: Family, n: Size, ranks: Ints) -> MomentTable:
         """α and Σ of the ascending `ranks` in a sample of `n`, which a limit law ignores.
 
         Trouble with a store is told in the table's `warnings`, and never raised.
         """
         ranks = np.array(ranks, dtype=np.int64)
         n = checked_size(dist, n, ranks)
+        leading = _memory_key(dist, n)
+        with self._turns.at(leading):
+            return self._get(dist, n, ranks)
+
+    def _get(self, dist: Family, n: Size, ranks: Ints) -> MomentTable:
         leading = _memory_key(dist, n)
         scattered = *leading, ranks.tobytes()
         table = cast("MomentTable | None", self._memory.get(leading))
@@ -115,47 +134,53 @@ class TableSource:
         return replace(table, warnings=(*table.warnings, *warnings)) if warnings else table
 
     def get_pivots(
-        self, dist: Family, n: int | None, design: PivotDesign, simulate: Callable[[], Floats]
-    ) -> tuple[Floats, list[str]]:
-        """The pivot table that `simulate` would make, and any trouble with a store."""
+        self, dist: Family, n: Size, design: PivotDesign, simulate: Callable[[], Floats]
+    ) -> tuple[Floats, str, list[str]]:
+        """The pivot table that `simulate` would make, its source, and any trouble with a store."""
         remembered = *_memory_key(dist, n), design
         warnings: list[str] = []
-        if (table := self._memory.get(remembered)) is None:
-            with one_connection():
-                table = self._load_or_simulate(dist, n, design, simulate, warnings)
-            self._memory.put(remembered, table, table.nbytes)
-        return table, warnings
+        with self._turns.at(remembered):
+            if (found := self._memory.get(remembered)) is None:
+                with one_connection():
+                    found = self._load_or_simulate(dist, n, design, simulate, warnings)
+                self._memory.put(remembered, found, found[0].nbytes)
+        return found[0], found[1], warnings
 
     def _load_or_simulate(
         self,
         dist: Family,
-        n: int | None,
+        n: Size,
         design: PivotDesign,
         simulate: Callable[[], Floats],
         warnings: list[str],
-    ) -> Floats:
-        if not self._layers:
-            return simulate()
-        key = key_of(dist, n)
+    ) -> tuple[Floats, str]:
+        if not self._layers or not (key := key_of(dist, n)).storable:
+            return simulate(), COMPUTED
         for layer in self._layers:
-            if row := layer.find_pivots(key, design.text, warnings):
-                return row.unpack()[1]
+            row = layer.find_pivots(key, lambda held: held == design, warnings)
+            if row is None and self._wider_pivots:
+                row = layer.find_pivots(key, lambda held: serves(held, design), warnings)
+            if row is not None:
+                held, table = row.unpack()
+                wider = "" if held == design else f", from its table for ranks {held.future}"
+                return columns_for(design, held, table), f"{layer}{wider}"
         table = simulate()
         if self._own and np.isfinite(table).all():
             self._own.add(PivotRow.pack(key, design, table), warnings)
-        return table
+        return table, COMPUTED
 
     def _load_or_compute(
-        self, dist: Family, n: int | None, ranks: Ints, warnings: list[str]
+        self, dist: Family, n: Size, ranks: Ints, warnings: list[str]
     ) -> MomentTable:
         highest = int(ranks[-1])
         sparse = highest > max(DENSE_RANKS, _SPARSE * len(ranks))
         if not self._layers or highest > MAX_RANKS or sparse:
             return _compute(dist, n, ranks)
-        key = key_of(dist, n)
+        if not (key := key_of(dist, n)).storable:
+            return _compute(dist, n, ranks)
         for layer in self._layers:
             if row := layer.find(key, highest, warnings):
-                return replace(row.unpack(), family=str(dist))
+                return replace(row.unpack(), family=str(dist), source=str(layer))
         table = _compute(dist, n, ranks)
         # A row has no room for a generator's warnings, and they must not be lost.
         if self._own and _is_leading(table.ranks) and not table.warnings:
@@ -173,25 +198,25 @@ class TableSource:
         return f"TableSource(store={self.address}, shared=[{', '.join(map(str, self.shared))}])"
 
 
-def checked_size(dist: Family, n: int | None, ranks: Ints) -> int | None:
+def checked_size(dist: Family, n: Size, ranks: Ints) -> Size:
     """The n that `dist`'s table depends on, once the request is known to be within the limits."""
-    if dist.limit_law:
-        n = None
+    if dist.limit_law or isinstance(n, Sampling):
+        n = size_for(dist.limit_law, n)
     elif n is None or not 1 <= n <= MAX_N or n != int(n):
         raise BadValueError(f"`n` is {n}; give {dist.name} a whole number from 1 to {MAX_N:,}.")
     if not 1 <= ranks.size <= MAX_RANKS:
         raise LimitError(
             f"{ranks.size:,} ranks were asked for; ask for 1 to {MAX_RANKS:,}.", option="ranks"
         )
-    if ranks[0] < 1 or ranks[-1] > (n or MAX_N) or (ranks[1:] <= ranks[:-1]).any():
+    if ranks[0] < 1 or ranks[-1] > last_rank(n) or (ranks[1:] <= ranks[:-1]).any():
         raise BadValueError(
-            f"The ranks are out of order or range; give ascending ones from 1 to {n or MAX_N:,}.",
+            f"The ranks are out of order or range; give ascending ones from 1 to {last_rank(n):,}.",
             option="ranks",
         )
-    return None if n is None else int(n)
+    return n if n is None or isinstance(n, Sampling) else int(n)
 
 
-def key_of(dist: Family, n: int | None) -> Key:
+def key_of(dist: Family, n: Size) -> Key:
     """The key under which `dist`'s table is stored."""
     try:
         return Key.of(dist, n)
@@ -202,9 +227,11 @@ def key_of(dist: Family, n: int | None) -> Key:
         raise _broken(dist, "quantile function", f"raised {error!r}") from error
 
 
-def generate(dist: Family, n: int | None, ranks: Ints) -> MomentTable:
+def generate(dist: Family, n: Size, ranks: Ints) -> MomentTable:
     """Run `dist`'s moment generator, and check what a plugin's own returns."""
     try:
+        if isinstance(n, Sampling):
+            return quadrature_moments(dist, n, ranks)
         table = dist.moments(n, ranks)
         fault = None if type(dist).moments is Family.moments else _fault(table, n, ranks)
     except NextfailError:
@@ -233,10 +260,10 @@ def _broken(dist: Family, part: str, fault: str) -> PluginError:
     return PluginError(f"The {part} of {dist} {fault}; run nextfail check-plugin {dist.name}.")
 
 
-def _compute(dist: Family, n: int | None, ranks: Ints) -> MomentTable:
+def _compute(dist: Family, n: Size, ranks: Ints) -> MomentTable:
     """A table that holds `ranks`: one of the first ranks if it can be, as only those are stored."""
     highest = int(ranks[-1])
-    lengths = [n] if n is not None and highest < n <= SMALL_N else []
+    lengths = [last_rank(n)] if highest < last_rank(n) <= SMALL_N else []
     if highest <= DENSE_RANKS:
         lengths.append(highest)
     for length in lengths:
@@ -248,7 +275,7 @@ def _compute(dist: Family, n: int | None, ranks: Ints) -> MomentTable:
     return generate(dist, n, ranks)
 
 
-def _memory_key(dist: Family, n: int | None) -> tuple[object, ...]:
+def _memory_key(dist: Family, n: Size) -> tuple[object, ...]:
     return type(dist), dist.revision, *dist.shape_values.values(), n
 
 

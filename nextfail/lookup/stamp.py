@@ -30,6 +30,7 @@ class Stamp:
         """Raise unless this process would give the same stamp."""
         here = Stamp.of(dist, *others)
         same = (here.release, here.revisions) == (self.release, self.revisions)
+        same &= here.key.family == self.key.family  # which has the digest of a moment generator
         if not (same and self.key.same_distribution(here.key.quantiles)):
             names = " or ".join(dict.fromkeys([dist.name, *(family.name for family in others)]))
             raise PluginError(

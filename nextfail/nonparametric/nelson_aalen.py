@@ -17,7 +17,8 @@ def nelson_aalen(data: LifeData, ranks: Ints) -> tuple[Floats, Floats]:
     """
     stops, (times, counts) = data.suspended, data.failures
     if data.n is None or not (data.truncated or stops.times.min(initial=np.inf) < times[-1]):
-        return spacing_mean(ranks, data.n), spacing_variance(ranks, data.n)
+        k = data.records or 1
+        return spacing_mean(ranks, data.n) / k, spacing_variance(ranks, data.n) / k**2
     before = np.cumsum(counts) - counts
     gone = np.append(0, np.cumsum(stops.counts))[np.searchsorted(stops.times, times)]
     entries = tally(data.entry, data.counts)

@@ -81,7 +81,7 @@ class _Run:
     def fill(self, cov: Floats, series: Series) -> Floats:
         """Write the covariances. Returns, for each row, the worst sign of error in them."""
         found, rows, columns = self.found, self.rows, self.columns
-        grid = _Grid(self._panels())
+        grid = Grid(self._panels())
         start, stop = grid.panels.between(self.low, self.high)
         state = self._initial(grid, start, stop)
         correlation, drift = np.zeros((2, len(rows), len(columns)))
@@ -117,7 +117,7 @@ class _Run:
             whole = Panels.sample(self.curve, self.edges[:-1], self.edges[1:])
         return whole.split(self.curve, self.pieces)
 
-    def _initial(self, grid: "_Grid", start: Ints, stop: Ints) -> Floats:
+    def _initial(self, grid: "Grid", start: Ints, stop: Ints) -> Floats:
         """g at j = i, in units of the row's standard deviation."""
         found, rows = self.found, self.rows[:, None, None]
         own, panel = rows - self.columns[0], np.arange(len(grid.weights))[:, None]
@@ -128,7 +128,7 @@ class _Run:
         return g
 
 
-class _Grid:
+class Grid:
     """Adjoining panels, with what every step needs of them."""
 
     def __init__(self, panels: Panels) -> None:

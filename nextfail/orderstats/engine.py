@@ -6,36 +6,65 @@ from numpy.typing import ArrayLike
 from nextfail.arrays import Floats, Ints
 from nextfail.errors import BadValueError, LimitError, MomentError, PluginError
 from nextfail.orderstats.chain import settle
-from nextfail.orderstats.curve import Distribution, quantile_curve, record_curve
+from nextfail.orderstats.curve import Curve, Distribution, quantile_curve, record_curve
 from nextfail.orderstats.existence import ENDLESS, require_variances, tail_indices
 from nextfail.orderstats.marginals import marginals
+from nextfail.orderstats.progressive import progressive_moments
+from nextfail.orderstats.sampling import Sampling, Size, last_rank, units_of
 from nextfail.orderstats.series import expand
 from nextfail.orderstats.table import MAX_N, MAX_RANKS, WORST_ERROR, MomentTable
 
 
-def quadrature_moments(dist: Distribution, n: int | None, ranks: ArrayLike) -> MomentTable:
-    """The moments of the ascending `ranks` of `n` draws; for a limit law, of its records.
+def quadrature_moments(dist: Distribution, n: Size, ranks: ArrayLike) -> MomentTable:
+    """The moments of the ascending `ranks` of `n` draws or of a scheme; a limit law's are records.
 
     Raises:
         MomentError: a rank has no variance, or the error would be above 1e-4.
     """
-    n = None if dist.limit_law else _checked_size(dist, n)
-    ranks = _checked_ranks(ranks, n)
-    size = ENDLESS if n is None else float(n)
-    curve = record_curve(dist, size) if n is None else quantile_curve(dist)
+    if not isinstance(n, Sampling):
+        n = None if dist.limit_law else _checked_size(dist, n)
+    ranks = _checked_ranks(ranks, last_rank(n))
     with np.errstate(all="ignore"):
         require_variances(str(dist), n, ranks, tail_indices(dist))
-        found = marginals(curve, size, ranks)
-        _require_accuracy(dist, ranks, found.error)
-        if np.any(np.diff(found.mean) < -WORST_ERROR * found.sd[1:]):
-            raise PluginError(
-                f"The quantile of {dist} falls as p rises; make it the cdf's inverse."
-            )
-        series = expand(found)
-        cov = series.covariance(found.sd)
-        error = 2 * (found.error + series.error + settle(cov, curve, found, series))
+        if isinstance(n, int):
+            mean, cov, error = _by_series(dist, quantile_curve(dist), n, ranks)
+        elif n is None or n.records:
+            curve = record_curve(dist, ENDLESS / (n.records if n else 1))
+            mean, cov, error = _by_series(dist, curve, ENDLESS, ranks)
+        else:
+            mean, cov, error = _by_recursion(dist, n, ranks)
     _require_accuracy(dist, ranks, error)
-    return MomentTable(n, ranks, found.mean, cov, float(error.max()), "quadrature", str(dist))
+    return MomentTable(units_of(n), ranks, mean, cov, float(error.max()), "quadrature", str(dist))
+
+
+def _by_series(
+    dist: Distribution, curve: Curve, size: float, ranks: Ints
+) -> tuple[Floats, Floats, Floats]:
+    found = marginals(curve, float(size), ranks)
+    _require_accuracy(dist, ranks, found.error)
+    _require_rising(dist, found.mean, found.sd)
+    series = expand(found)
+    cov = series.covariance(found.sd)
+    return found.mean, cov, 2 * (found.error + series.error + settle(cov, curve, found, series))
+
+
+def _by_recursion(
+    dist: Distribution, scheme: Sampling, ranks: Ints
+) -> tuple[Floats, Floats, Floats]:
+    if ranks[-1] > MAX_RANKS:
+        raise LimitError(
+            f"With units removed, moments reach to rank {MAX_RANKS:,}; ask for earlier `ranks`."
+        )
+    at_risk = scheme.at_risk(np.arange(1, ranks[-1] + 1))
+    found = progressive_moments(quantile_curve(dist), at_risk, ranks)
+    _require_accuracy(dist, ranks, found.error)
+    _require_rising(dist, found.mean, np.sqrt(np.diagonal(found.cov)))
+    return found.mean, found.cov, 2 * found.error
+
+
+def _require_rising(dist: Distribution, mean: Floats, sd: Floats) -> None:
+    if np.any(np.diff(mean) < -WORST_ERROR * sd[1:]):
+        raise PluginError(f"The quantile of {dist} falls as p rises; make it the cdf's inverse.")
 
 
 def _checked_size(dist: Distribution, n: int | None) -> int:
@@ -44,8 +73,8 @@ def _checked_size(dist: Distribution, n: int | None) -> int:
     return int(n)
 
 
-def _checked_ranks(given: ArrayLike, n: int | None) -> Ints:
-    ranks, top = np.asarray(given), n or MAX_N
+def _checked_ranks(given: ArrayLike, top: int) -> Ints:
+    ranks = np.asarray(given)
     if ranks.size > MAX_RANKS:
         raise LimitError(
             f"A table holds at most {MAX_RANKS:,} ranks; ask for fewer than that.", option="ranks"

@@ -10,6 +10,7 @@ import numpy as np
 from nextfail.arrays import Ints, Mask
 from nextfail.errors import MomentError
 from nextfail.orderstats.curve import Curve, Distribution, quantile_curve, record_curve
+from nextfail.orderstats.sampling import Sampling, Size
 
 # Records are the first failures of an infinite sample; at this size they differ by rank/n.
 ENDLESS = 1e24
@@ -30,9 +31,11 @@ def tail_indices(dist: Distribution) -> tuple[float, float]:
         return measure_index(curve, 0, -1), measure_index(curve, 0, 1)
 
 
-def has_moment(order: int, ranks: Ints, n: int | None, indices: tuple[float, float]) -> Mask:
+def has_moment(order: int, ranks: Ints, n: Size, indices: tuple[float, float]) -> Mask:
     """Which of `ranks` have a moment of that order. Without `n` they are records."""
-    from_top = np.inf if n is None else n - ranks + 1
+    from_top = (
+        np.inf if n is None else n.at_risk(ranks) if isinstance(n, Sampling) else n - ranks + 1
+    )
     return np.asarray((ranks * indices[0] > order) & (from_top * indices[1] > order))
 
 
@@ -58,8 +61,16 @@ def measure_index(curve: Curve, centre: float, side: int) -> float:
     return float((1 - 1e-5 - 2 * abs(slopes[0] / slopes[1] - 1)) / slopes[1])
 
 
-def require_variances(name: str, n: int | None, ranks: Ints, indices: tuple[float, float]) -> None:
+def require_variances(name: str, n: Size, ranks: Ints, indices: tuple[float, float]) -> None:
     """Refuse the ranks that have no variance. Without `n` they are records."""
+    if isinstance(n, Sampling):
+        if not (sound := has_moment(2, ranks, n, indices)).all():
+            others = f"ranks {ranks[sound][0]} to {ranks[sound][-1]}, or " if sound.any() else ""
+            raise MomentError(
+                f"In this scheme rank {ranks[~sound][0]} has no variance under {name}, whose tail "
+                f"is too heavy; use {others}a method that needs no moments, such as median."
+            )
+        return
     least, from_top = (math.floor(min(2 / index, 1e18)) + 1 for index in indices)
     greatest = (math.inf if from_top == 1 else 0) if n is None else n + 1 - from_top
     if least <= ranks[0] and ranks[-1] <= greatest:

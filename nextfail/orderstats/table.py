@@ -13,6 +13,7 @@ MAX_RANKS = 5_000
 MAX_N = 1_000_000_000
 _MOST_SHOWN = 12
 WORST_ERROR = 1e-4
+COMPUTED = "computed"
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +30,8 @@ class MomentTable:
         generator: what computed it, such as "quadrature" or "closed form".
         family: the distribution, such as "weibull:shape=2".
         warnings: what went wrong on the way, such as a store that could not be written.
+        removals, records: the scheme that was asked for, if the sample is not an ordinary one.
+        source: "computed", or the store that it was read from.
     """
 
     n: int | None
@@ -39,6 +42,9 @@ class MomentTable:
     generator: str
     family: str = ""
     warnings: tuple[str, ...] = ()
+    removals: tuple[int, ...] | None = None
+    records: int | None = None
+    source: str = COMPUTED
 
     def __post_init__(self) -> None:
         for array in (self.ranks, self.mean, self.cov):
@@ -58,11 +64,14 @@ class MomentTable:
         return {
             "family": self.family,
             "n": self.n,
+            "removals": self.removals and list(self.removals),
+            "records": self.records,
             "ranks": self.ranks.tolist(),
             "mean": self.mean.tolist(),
             "cov": self.cov.tolist(),
             "error": self.error,
             "generator": self.generator,
+            "source": self.source,
             "warnings": list(map(str, self.warnings)),
             "warning_codes": list(self.warning_codes),
         }

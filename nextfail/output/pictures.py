@@ -2,13 +2,13 @@
 
 import io
 import math
-import warnings
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 from nextfail.errors import FileError, LimitError
+from nextfail.filters import ignoring
 from nextfail.output import axes
 from nextfail.progress import tick
 
@@ -77,8 +77,7 @@ def _settings_for_saving() -> Iterator[None]:
     import matplotlib
 
     settings: Any = matplotlib.rcParams
-    with axes.GLOBAL_STATE, warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
+    with axes.GLOBAL_STATE, ignoring("Glyph .* missing|Matplotlib currently does not support"):
         before = {key: settings[key] for key in _SVG_SETTINGS}
         try:
             settings.update(_SVG_SETTINGS)

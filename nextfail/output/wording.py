@@ -1,6 +1,7 @@
 """The plain words that several results share: what was read, assumed and used."""
 
 import re
+from collections.abc import Iterable
 
 import numpy as np
 
@@ -49,6 +50,20 @@ def counted(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def scheme_phrase(removals: tuple[int, ...] | None, records: int | None) -> str:
+    """What follows a sample size, such as ", with removals 2,0,3"; empty for an ordinary sample."""
+    if records:
+        return f", as upper {f'{records}-' * (records > 1)}records"
+    shown = [*map(str, (removals or ())[:20]), *["..."] * (len(removals or ()) > 20)]
+    return f", with removals {','.join(shown)}" if removals else ""
+
+
+def source_fact(sources: Iterable[str]) -> list[tuple[str, str]]:
+    """The shared stores that an answer relies on. One's own is only a cache, and is not named."""
+    shared = [each for each in dict.fromkeys(sources) if each.startswith("shared")]
+    return [("Tables", f"Read from the {listed(shared)}.")] if shared else []
+
+
 def with_unit(time: str, sample: Sample) -> str:
     """A written time, followed by its unit if the user's file names one."""
     return f"{time} {sample.unit}" if _UNIT.fullmatch(sample.unit) else time
@@ -92,6 +107,9 @@ def data_fact(sample: Sample) -> tuple[str, str]:
             "at an unrecorded time" if data.scheme.exact_times else "known only within an interval"
         )
         parts[0] += f", {'all' if unrecorded == sample.r else f'{unrecorded:,}'} of them {how}"
+    if data.records:
+        noun = f"upper {f'{data.records}-' * (data.records > 1)}record"
+        return "Data", f"{counted(sample.r, noun)}, the last at {last}."
     if sample.n is None:
         return "Data", f"Out of very many units, {parts[0]}."
     parts.append(_running(sample))
@@ -134,6 +152,8 @@ def prior_fact(prior: str) -> list[tuple[str, str]]:
 
 def assumption_fact(sample: Sample) -> tuple[str, str]:
     """What no life test can show by itself."""
+    if life_data(sample).records:
+        return "Assumed", "The records are of independent values, all from one distribution."
     text = INDEPENDENT
     text += _coverage(sample)
     if sample.in_service:

@@ -35,7 +35,7 @@ class PointEstimate:
     ) -> "PointEstimate":
         """The model in which `params` are known."""
         data, spec = life_data(sample), ModelSpec(type(standard), params)
-        data = data.as_countless() if standard.limit_law else data
+        data = data.as_countless() if standard.limit_law or data.records else data
         with np.errstate(all="ignore"):
             return cls(ParameterSpace(LifeModel.of(spec, *data.span), data), params, 0)
 

@@ -48,6 +48,8 @@ class ConditionalMethod:
         self._quadrature, self._transform = quadrature, model.transform
         self._standard = model.standard()
         self._age, self._running = float(units.ages[0]), units.binomial_size
+        # A Poisson process gathers hazard this many times as fast as one unit does.
+        self._rate = float(units.counts[0]) if self._running is None else 1.0
         self._now = model.transform.to_x(units.ages)
         self._hinged = isinstance(form, HazardAndSlope) and self._now[0] == form.marks.last
         self._at_once = 48 if self._hinged else 12
@@ -95,7 +97,7 @@ class ConditionalMethod:
     def _log_advance(self, loc_scale: LocScale, hazard: Floats) -> Floats:
         """The log of how far past now the cumulative hazard has grown by `hazard`."""
         z = loc_scale.z(self._now)[..., 0]
-        rise = self._standard.ilogsf(self._standard.logsf(z) - hazard) - z
+        rise = self._standard.ilogsf(self._standard.logsf(z) - hazard / self._rate) - z
         return np.log(np.fmin(np.fmax(rise / loc_scale.slope, 1e-300), 1e300))
 
     def _probe_nodes(self) -> LocScale:
@@ -130,6 +132,7 @@ class ConditionalMethod:
 
         def terms(which: Ints, advance: Floats) -> tuple[Floats, Floats]:
             hazard = log_survival - self._standard.logsf(z + slope * advance[:, None])
+            hazard *= self._rate
             chance = np.zeros((len(which), *weights.shape))
             chance[:, used] = spacing_cdf(np.fmax(hazard, 0), steps[which, None], self._running)
             return chance * weights, (weights * used)[None]

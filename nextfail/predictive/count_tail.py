@@ -38,6 +38,7 @@ def count_tail(units: RiskSet, gains: Floats, weights: Floats) -> Tail:
     """The tail for `gains` shaped (draws, delays, groups). What no `steps` alters is done here."""
     if len(units.ages) == 1 and (units.binomial_size is None or len(weights) == 1):
         m = units.binomial_size
+        gains = gains * (units.counts if m is None else 1)
         return lambda which, steps: weights @ spacing_cdf(gains[:, which, 0], steps, m)
     if len(units.ages) > 1 and is_exact(units, len(weights)):
         return _convolved(-np.expm1(-gains), units.counts, weights)

@@ -11,6 +11,7 @@ from typing import Annotated, Any
 from numpy.typing import ArrayLike
 
 from nextfail.data import Sample
+from nextfail.data.records import as_records, check_rising
 from nextfail.fitting.context import FitContext
 from nextfail.fitting.ensemble import Ensemble, in_cells
 from nextfail.options import Kind, Option
@@ -23,6 +24,7 @@ from nextfail.requests.shared import (
     Level,
     New,
     NextRanks,
+    Records,
     Seed,
     Side,
     SpreadRanks,
@@ -89,9 +91,13 @@ class PredictRequest(PredictOptions[Forecast]):
     examples = ("cable.csv --n 20 --family weibull", "--times 32,35.4,36.2 --n 20 --ranks 10,15-20")
     picture = "the forecast"
 
+    _: KW_ONLY
+    records: Records = None
+
     def _analyse(self, sample: Sample, context: FitContext) -> Forecast:
         options = Options.checked(self.level, self.side, self.method, self.interval, self.seed)
         context = _steady_for_plug_in(context, options)
+        sample = _with_records(sample, self.times, self.records)
         models = Ensemble.of(self.family, sample, context, from_new=self.new is not None)
         return forecast(models, self.ranks, options, self.new, self.warranty)
 
@@ -124,7 +130,9 @@ class PredictManyRequest(Request[ForecastBatch]):
         options = Options.checked(self.level, self.side, self.method, self.interval, self.seed)
         context = FitContext(*resources, checked_seed(self.seed))
         models_of = partial(Ensemble.of, self.family, context=context)
-        return forecast_batch(self.samples, self.n, self.ranks, options, models_of)
+        return forecast_batch(
+            self.samples, partial(Sample, n=self.n), self.ranks, options, models_of
+        )
 
 
 @request
@@ -269,12 +277,14 @@ class FitRequest(ModelRequest[Fit]):
 
     _: KW_ONLY
     method: Annotated[str, Option("How to estimate.", "NAME", METHOD, FIT_METHODS)] = "auto"
+    records: Records = None
 
     def _analyse(self, sample: Sample, context: FitContext) -> Fit:
         method, level = (
             checked_choice(self.method, "method", FIT_METHODS),
             checked_level(self.level),
         )
+        sample = _with_records(sample, self.times, self.records)
         return full_fit(
             Ensemble.of(self.family, sample, context, from_new=True, each_mode=True), method, level
         )
@@ -363,3 +373,9 @@ class BacktestRequest(SampleRequest[Backtest]):
 def _steady_for_plug_in(context: FitContext, options: Options) -> FitContext:
     """An interval at the estimates is at those of a steady rate."""
     return replace(context, drift=False) if options.interval == "plug-in" else context
+
+
+def _with_records(sample: Sample, given: Any, records: Any) -> Sample:
+    if records is not None:
+        check_rising(given)
+    return as_records(sample, records)

@@ -8,10 +8,20 @@ from typing import Annotated, Any
 from numpy.typing import ArrayLike
 
 from nextfail.lookup.precompute import Precomputed, precompute
+from nextfail.lookup.schemes import AskedScheme
 from nextfail.options import Kind, Option
 from nextfail.orderstats import MomentTable
 from nextfail.requests.base import Request, Resources, request
-from nextfail.requests.shared import Level, NextRanks, Seed, Shapes, Side, Sizes, SpreadRanks
+from nextfail.requests.shared import (
+    Level,
+    NextRanks,
+    Records,
+    Seed,
+    Shapes,
+    Side,
+    Sizes,
+    SpreadRanks,
+)
 from nextfail.results import Demonstration, Families, PivotTable, Plan, Simulation, Tables
 from nextfail.results.tables import PARTS
 from nextfail.service import lookups
@@ -45,6 +55,14 @@ SampleSizes = Annotated[
 SampleSize = Annotated[int | None, Option("The number of units; a limit law needs none.", "N")]
 Probabilities = Annotated[
     ArrayLike, Option("Those of the pivots' quantiles.", "P1,P2,...", kind=Kind.NUMBERS)
+]
+Removals = Annotated[
+    ArrayLike | None,
+    Option(
+        "Progressive Type-II censoring: the units withdrawn at each failure, such as 2,0,0,3.",
+        "R1,R2,...",
+        kind=Kind.NUMBERS,
+    ),
 ]
 Upto = Annotated[int | None, Option("Only the first so many ranks.", "N")]
 
@@ -167,7 +185,7 @@ class SimulateRequest(Request[Simulation]):
     argument = "law"
 
     law: Truth
-    n: SampleSize
+    n: SampleSize = None
     r: Annotated[int | None, Option("The failure at which a test stops.", "R")] = None
     _: KW_ONLY
     stop: Annotated[float | None, Option("Or the time at which it stops.", "TIME")] = None
@@ -175,6 +193,8 @@ class SimulateRequest(Request[Simulation]):
         ArrayLike | None,
         Option("Or the times at which its failures are counted.", "T1,T2,...", kind=Kind.NUMBERS),
     ] = None
+    removals: Removals = None
+    records: Records = None
     ranks: SpreadRanks = None
     family: Fitted = None
     methods: Annotated[
@@ -193,9 +213,11 @@ class SimulateRequest(Request[Simulation]):
 
     def _answer(self, resources: Resources) -> Simulation:
         options = simulating.checked_methods(self.methods, self.level, self.side, self.seed)
-        clock = simulating.checked_clock(self.r, self.stop, self.inspect)
+        scheme = AskedScheme.checked(self.removals, self.records, self.n)
+        r = scheme.failures if self.r is None else self.r
+        clock = simulating.checked_clock(r, self.stop, self.inspect, scheme)
         study = simulating.checked_study(
-            self.law, self.n, self.r, self.ranks, self.family, options, *resources, clock
+            self.law, self.n, r, self.ranks, self.family, options, *resources, clock, scheme
         )
         return simulating.simulate(study, self.tests, self.executor)
 
@@ -212,7 +234,12 @@ class MomentsRequest(Request[MomentTable]):
         [0.5, 1.5]
     """
 
-    examples = ("normal --n 5", "weibull:shape=2 --n 1e6 --upto 100 --format csv")
+    examples = (
+        "normal --n 5",
+        "weibull:shape=2 --n 1e6 --upto 100 --format csv",
+        "logistic --removals 2,0,0,3",
+        "weibull:shape=3 --records 1 --upto 10",
+    )
     argument = "family"
 
     family: Annotated[Any, Option("The distribution, with every shape.", "FAMILY", kind=Kind.NAME)]
@@ -220,10 +247,13 @@ class MomentsRequest(Request[MomentTable]):
     _: KW_ONLY
     upto: Upto = None
     ranks: Annotated[Sizes, Option("Only these ranks.", "RANKS", kind=Kind.RANKS)] = None
+    removals: Removals = None
+    records: Records = None
 
     def _answer(self, resources: Resources) -> MomentTable:
+        scheme = AskedScheme.checked(self.removals, self.records, self.n)
         model = resources.registry.model(self.family)
-        return lookups.moment_table(model, self.n, self.upto, self.ranks, resources.tables)
+        return lookups.moment_table(model, self.n, self.upto, self.ranks, resources.tables, scheme)
 
 
 @request
@@ -237,17 +267,20 @@ class PivotsRequest(Request[PivotTable]):
     """
 
     family: Any
-    n: SampleSize
-    r: int
+    n: SampleSize = None
+    r: int | None = None
     _: KW_ONLY
+    removals: Removals = None
+    records: Records = None
     ranks: NextRanks = None
     probabilities: Probabilities = _USUAL_PROBABILITIES
     seed: Seed = 0
 
     def _answer(self, resources: Resources) -> PivotTable:
         model, seed = resources.registry.model(self.family), checked_seed(self.seed)
+        scheme = AskedScheme.checked(self.removals, self.records, self.n)
         return lookups.pivot_table(
-            model, self.n, self.r, self.ranks, self.probabilities, seed, resources.tables
+            model, self.n, self.r, self.ranks, self.probabilities, seed, resources.tables, scheme
         )
 
 
@@ -281,6 +314,8 @@ class TablesRequest(Request[Tables]):
         ),
     ] = None
     _: KW_ONLY
+    removals: Removals = None
+    records: Records = None
     shapes: Shapes = None
     ranks: NextRanks = None
     only: Annotated[
@@ -302,6 +337,7 @@ class TablesRequest(Request[Tables]):
             seed=checked_seed(self.seed),
             registry=resources.registry,
             source=resources.tables,
+            scheme=AskedScheme.checked(self.removals, self.records, self.n),
         )
 
 
@@ -317,6 +353,8 @@ class PrecomputeRequest(Request[Precomputed]):
     ]
     n: SampleSizes = None
     _: KW_ONLY
+    removals: Removals = None
+    records: Records = None
     shapes: Shapes = None
     upto: Upto = None
     r: Annotated[
@@ -341,6 +379,7 @@ class PrecomputeRequest(Request[Precomputed]):
             ranks=self.ranks,
             seed=checked_seed(self.seed),
             executor=self.executor,
+            scheme=AskedScheme.checked(self.removals, self.records, self.n),
         )
 
 

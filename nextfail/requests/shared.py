@@ -39,6 +39,9 @@ DriftOption: TypeAlias = Annotated[
 New: TypeAlias = Annotated[
     int | None, Option("Forecast for this many new units, and not the running ones.", "M")
 ]
+Records: TypeAlias = Annotated[
+    int | None, Option("The values are upper K-records: 1 for ordinary record values.", "K", METHOD)
+]
 Use: TypeAlias = Annotated[
     Mapping[str, float | str] | None,
     Option(

@@ -96,6 +96,7 @@ class Fit(Result):
     acceleration_factors: tuple[Ratio, ...] = ()
     life_ratios: tuple[Ratio, ...] = ()
     modes: Mapping[str, "Fit"] = field(default_factory=dict)
+    table_sources: Mapping[str, str] = field(default_factory=dict)
     _estimate: PointEstimate = None  # type: ignore[assignment]
     _stresses: StressDesign | None = None
     # Set beside linear estimates that the caller did not ask for by name.
@@ -158,7 +159,7 @@ def plot_series(fit: Fit) -> list[probability_plot.Series]:
             elif data.n is None:
                 # Its failures have no fraction of a sample: the k-th comes at about H = k - 1/3.
                 times, ages = fit.sample.failures, np.empty(0)
-                hazards = fit.sample.failure_ranks.astype(float) - 1 / 3
+                hazards = (fit.sample.failure_ranks - 1 / 3) / (data.records or 1)
             else:
                 cell = cells[number]
                 times, fractions = plotting_positions(cell)

@@ -103,6 +103,7 @@ class Forecast(Result):
         cells: the forecast for each cell of an accelerated test, the mildest first. The other
             fields then repeat that of the mildest.
         drift: what the dates say of the failure rate; None where it is taken as steady.
+        table_sources: for any "moments" and "pivots" that were used, "computed" or their store.
     """
 
     ranks: Ints
@@ -132,6 +133,7 @@ class Forecast(Result):
     condition: str | None = None
     cells: Mapping[str, "Forecast"] = field(default_factory=dict)
     drift: Drift | None = None
+    table_sources: Mapping[str, str] = field(default_factory=dict)
     _distribution: Predictive | None = None
 
     _heading = "When the next failures will come"
@@ -257,7 +259,10 @@ def _describe(forecast: Forecast) -> Page:
         facts.append(_interval_fact(forecast))
     if forecast.drift or sample.in_service:
         facts.append(drift_fact(forecast.drift, dated=life_data(sample).calendar is not None))
-    facts.append(wording.assumption_fact(sample))
+    facts += [
+        *wording.source_fact(forecast.table_sources.values()),
+        wording.assumption_fact(sample),
+    ]
     bounds = []
     if forecast.lower is not None and forecast.upper is not None:
         useless = uninformative(forecast.predicted, forecast.upper)
@@ -267,9 +272,15 @@ def _describe(forecast: Forecast) -> Page:
     return Page(blocks, forecast.warnings, csv)
 
 
+def _event(sample: Sample) -> str:
+    return "record" if life_data(sample).records else "failure"
+
+
 def _answer(forecast: Forecast, write: Callable[[float], str]) -> str:
     sample, dates = forecast.sample, forecast.dates
     before, size = (0, forecast.new) if forecast.new else (sample.r, sample.running.total)
+
+    event = _event(sample)
 
     def when(at: int, label: str = "") -> str:
         predicted = forecast.predicted[at]
@@ -291,10 +302,10 @@ def _answer(forecast: Forecast, write: Callable[[float], str]) -> str:
 
     def which(at: int, noun: str = "") -> str:
         names = {size: f"the last{noun}", 1: f"the {'next' if before else 'first'}{noun}"}
-        return names.get(forecast.ranks[at] - before, f"failure {forecast.ranks[at]:,}")
+        return names.get(forecast.ranks[at] - before, f"{event} {forecast.ranks[at]:,}")
 
     label = f"{wording.interval_name(forecast.level, forecast.side)} "
-    answer = f"Expect {which(0, ' failure')} {when(0, label)}"
+    answer = f"Expect {which(0, f' {event}')} {when(0, label)}"
     if forecast.new:
         where = f" at {forecast.condition}" if forecast.condition else ""
         answer = f"Among {size:,} new units{where}, e{answer[1:]}"
@@ -314,7 +325,7 @@ def _table(forecast: Forecast, write: Callable[[float], str]) -> Table:
         return Column(key, values, label, texts=list(map(text, forecast.predicted, values)))
 
     columns = [
-        Column("rank", forecast.ranks, "failure"),
+        Column("rank", forecast.ranks, _event(forecast.sample)),
         times("predicted", forecast.predicted, "predicted"),
     ]
     for key, bound, error in (

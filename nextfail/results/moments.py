@@ -10,6 +10,7 @@ import numpy as np
 from nextfail.orderstats import MomentTable
 from nextfail.output.numbers import number_format
 from nextfail.output.page import Column, Facts, Page, Table
+from nextfail.output.wording import scheme_phrase, source_fact
 from nextfail.results.base import Result
 
 _WIDEST_MATRIX = 10
@@ -36,6 +37,7 @@ class Moments(Result):
 def describe(table: MomentTable) -> Page:
     """The means and variances, and the covariances where they fit on a screen."""
     subject = "record values" if table.n is None else f"order statistics of n = {table.n:,}"
+    subject = f"upper {table.records}-record values" if (table.records or 1) > 1 else subject
     deviations = np.sqrt(np.diag(table.cov))
     # A mean that symmetry makes zero comes out as a rounding error.
     mean = np.where(np.abs(table.mean) < 1e-9 * deviations, 0.0, table.mean)
@@ -47,12 +49,13 @@ def describe(table: MomentTable) -> Page:
         Column("variance", np.diag(table.cov), format=write),
     ]
     blocks: list[str | Facts | Table] = [
-        f"The {subject} from the standard {table.family} distribution.",
+        f"The {subject} from the standard {table.family} "
+        f"distribution{scheme_phrase(table.removals, None)}.",
         Table(columns),
     ]
     rows = list(zip(table.ranks, table.cov, strict=True))
     accuracy = f"The error is estimated at {table.error:.1e} standard deviations or less"
-    facts = [("Accuracy", f"{accuracy} ({table.generator}).")]
+    facts = [("Accuracy", f"{accuracy} ({table.generator})."), *source_fact([table.source])]
     if len(rows) <= _WIDEST_MATRIX:
         matrix = [Column(str(other), row, format=write) for other, row in rows]
         blocks.append(Table([rank, *matrix], "Covariances:"))

@@ -1,11 +1,12 @@
 """Simulated percentage points of the pivots of Akhter et al."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from nextfail.arrays import Floats, Ints
 from nextfail.output.numbers import as_given
 from nextfail.output.page import Column, Page, Table
+from nextfail.output.wording import scheme_phrase
 from nextfail.results.base import Result
 
 
@@ -28,6 +29,9 @@ class PivotTable(Result):
     quantiles: Mapping[str, Floats]
     errors: Mapping[str, Floats]
     warnings: tuple[str, ...] = ()
+    removals: tuple[int, ...] | None = None
+    records: int | None = None
+    table_sources: Mapping[str, str] = field(default_factory=dict)
 
     def _page(self) -> Page:
         return _describe(self)
@@ -45,6 +49,7 @@ def _describe(table: PivotTable) -> Page:
         for at, p in enumerate(table.probabilities)
     ]
     of = "" if table.n is None else f" of {table.n:,}"
+    of += scheme_phrase(table.removals, table.records)
     summary = (
         f"Simulated quantiles of the pivots for {table.family}, from {table.r:,} failures{of}. "
         "Their Monte Carlo standard errors are in the attribute errors."

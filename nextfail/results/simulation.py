@@ -122,6 +122,8 @@ class Simulation(Result):
     law: str
     family: str
     n: int | None
+    removals: tuple[int, ...] | None = None
+    records: int | None = None
     r: int | None
     ranks: Ints
     tests: int
@@ -140,6 +142,8 @@ class Simulation(Result):
 def _describe(simulation: Simulation) -> Page:
     """The design in a sentence, the tables, and what was used."""
     units = "very many units" if simulation.n is None else wording.counted(simulation.n, "unit")
+    if scheme := wording.scheme_phrase(simulation.removals, simulation.records):
+        units = f"{'values' if simulation.records else units}{scheme},"
     end = (
         f"failure {simulation.r:,}"
         if simulation.r

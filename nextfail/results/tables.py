@@ -1,7 +1,7 @@
 """Tables of moments, best linear rules and pivots, like those of the papers."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
 from typing import TYPE_CHECKING, Any
 
@@ -11,7 +11,7 @@ from nextfail.output import line_plot
 from nextfail.output.latex import as_latex
 from nextfail.output.numbers import as_given, significant
 from nextfail.output.page import Column, Page, Table
-from nextfail.output.wording import listed
+from nextfail.output.wording import listed, scheme_phrase
 from nextfail.results.base import FrozenDict, Result
 
 if TYPE_CHECKING:
@@ -67,6 +67,8 @@ class Tables(Result):
         pivots: `pivot`, its `rank` if it has one, its `quantiles` at `probabilities`, and their
             Monte Carlo standard `errors`.
         log_scale: the families whose tables are of log times, as their shape is left unknown.
+        removals, records: the scheme, if the samples are not ordinary ones.
+        table_sources: for "moments" and "pivots", "computed" or the stores that were read.
     """
 
     means: Rows = ()
@@ -80,6 +82,9 @@ class Tables(Result):
     log_scale: tuple[str, ...] = ()
     seed: int
     warnings: tuple[str, ...] = ()
+    removals: tuple[int, ...] | None = None
+    records: int | None = None
+    table_sources: Mapping[str, str] = field(default_factory=dict)
 
     _heading = "Tables"
 
@@ -121,7 +126,12 @@ class Tables(Result):
             )
         entries = []
         for part in PARTS:
-            blocks += _shown(part, self._rows(part), self.probabilities)
+            blocks += _shown(
+                part,
+                self._rows(part),
+                self.probabilities,
+                scheme_phrase(self.removals, self.records),
+            )
             entries += [
                 e for row in self._rows(part) for e in _entries(part, row, self.probabilities)
             ]
@@ -133,7 +143,7 @@ class Tables(Result):
         return Page(blocks, self.warnings, Table(csv))
 
 
-def _shown(part: str, rows: Rows, probabilities: Floats) -> Iterator[Table]:
+def _shown(part: str, rows: Rows, probabilities: Floats, scheme: str) -> Iterator[Table]:
     """One table for each family; and for each n too, where the columns are ranks."""
     by_n = part in ("covariances", "weights", "predictor-weights")
     for (family, n), group in groupby(rows, lambda row: (row["family"], by_n and row["n"])):
@@ -151,7 +161,9 @@ def _shown(part: str, rows: Rows, probabilities: Floats) -> Iterator[Table]:
             if key != "family" and not (by_n and key == "n")
             if any(line.get(key) is not None for line in lines)
         ]
-        yield Table(columns, f"{_CAPTIONS[part]}, for {family}{f' and n = {n}' if n else ''}:")
+        yield Table(
+            columns, f"{_CAPTIONS[part]}, for {family}{f' and n = {n}' if n else ''}{scheme}:"
+        )
 
 
 def _five_decimals(value: float) -> str:

@@ -28,14 +28,14 @@ from nextfail.service.options import LINEAR_METHODS, Options, future_ranks
 
 def forecast_batch(
     samples: Any,
-    n: int | None,
+    sample_of: Callable[[Floats], Sample],
     ranks: Any,
     options: Options,
     average_of: Callable[[Sample], Ensemble],
 ) -> ForecastBatch:
     """Linear predictions and pivot bounds are one matrix product; the rest goes row by row."""
     times = _sorted_rows(samples)
-    future = future_ranks(ranks, first := Sample(times[0], n))
+    future = future_ranks(ranks, first := sample_of(times[0]))
     if not len(future):
         raise MissingOptionError(
             "No unit is left to fail; give `n`, the number of units put on test."
@@ -46,7 +46,7 @@ def forecast_batch(
     def on_row(row: int, work: Callable[[Ensemble], Any]) -> Any:
         tick()
         try:
-            return work(average_of(Sample(times[row], n)))
+            return work(average_of(sample_of(times[row])))
         except NextfailError as error:
             raise error.reworded(f"Sample {row + 1}: {error}") from None
 

@@ -15,7 +15,7 @@ from nextfail.fitting.ensemble import Ensemble, in_cells
 from nextfail.model.support import check_support
 from nextfail.notes import Note, distinct
 from nextfail.posterior.average import model_probabilities
-from nextfail.progress import steps
+from nextfail.progress import reraise_interruption, steps
 from nextfail.registry import ModelSpec, Registry
 from nextfail.results import Candidate, Comparison
 from nextfail.results.comparison import PLAUSIBLE_AIC
@@ -138,7 +138,8 @@ def _suitable(sample: Sample, registry: Registry) -> tuple[list[ModelSpec], dict
             check_support(model := registry.model(family), data)
         except InputError:
             reasons[name] = "a time is outside its support"
-        except Exception:  # a third party's family must not stop the rest
+        except Exception as error:  # a third party's family must not stop the rest
+            reraise_interruption(error)
             reasons[name] = "its plugin is broken"
         else:
             if family.limit_law:
@@ -174,4 +175,5 @@ def _candidate(
     except NextfailError as error:
         return replace(candidate, error=str(error)), ()
     except Exception as error:  # a third party's family must not stop the rest
+        reraise_interruption(error)
         return replace(candidate, error=f"{model} raised {error!r}; run nextfail check-plugin."), ()

@@ -99,6 +99,7 @@ def linear_fit(analysis: Analysis, design: Design, invariant: bool) -> Fit:
         weights=dict(zip(names, rule.weights[free], strict=True)),
         mse=rule.mse[np.ix_(free, free)],
         efficiency=dict(zip(names, gains.tolist(), strict=True)),
+        table_sources=dict(design.sources),
     )
 
 
@@ -139,7 +140,12 @@ def _with_intervals(average: ModelAverage, method: str, level: float) -> Fit:
         design = analysis.design()
         fit, means = _with_pivot_intervals(fit, analysis, p), design.means
         notes = design.warnings + cautions.RAN_ON * (not analysis.scheme.ends_at_failure)
-        fit = replace(fit, warnings=notes, _mle=_other_estimates(analysis, method))
+        fit = replace(
+            fit,
+            warnings=notes,
+            table_sources=dict(design.sources),
+            _mle=_other_estimates(analysis, method),
+        )
     fit = with_check(replace(fit, method=method) if told else fit, analysis, means)
     warnings = distinct(average.best_model_note("A fit"), fit.warnings, told)
     return replace(fit, level=level, warnings=warnings)

@@ -177,6 +177,7 @@ def _forecast(models: Ensemble, subject: _Subject, options: Options) -> Forecast
         never=never,
         condition=subject.condition,
         drift=drift,
+        table_sources=points.sources | bounds.sources,
         _distribution=predictive,
         **points.linear,
     )

@@ -3,6 +3,8 @@
 from dataclasses import replace
 
 from nextfail.classical.limit_laws import limit_spec
+from nextfail.data.records import generalised_size
+from nextfail.errors import UnsupportedError
 from nextfail.fitting.analysis import Analysis
 from nextfail.lookup.source import TableSource
 from nextfail.notes import Note, distinct
@@ -43,6 +45,7 @@ def at_limit_law(analysis: Analysis) -> tuple[Analysis, tuple[str, ...]]:
     """The analysis under the limit law of the first failures, and what a reader must be told."""
     if analysis.spec.family.limit_law:
         return analysis, ()
+    check_ordinary(analysis)
     spec = limit_spec(analysis.model, analysis.context.registry)
     note = Note(
         "limit-law-estimates",
@@ -50,6 +53,15 @@ def at_limit_law(analysis: Analysis) -> tuple[Analysis, tuple[str, ...]]:
         f"{analysis.spec} in a very large sample; for that family's own, use blue.",
     )
     return _with_spec(analysis, spec, analysis.context.tables), (note,)
+
+
+def check_ordinary(analysis: Analysis) -> None:
+    """The limit laws are those of ordinary order statistics."""
+    if generalised_size(analysis.sample):
+        raise UnsupportedError(
+            "The methods for a very large sample cannot allow for removals or records; "
+            "use blue or blup."
+        )
 
 
 def _with_spec(analysis: Analysis, spec: ModelSpec, tables: TableSource) -> Analysis:

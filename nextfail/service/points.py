@@ -18,7 +18,11 @@ from nextfail.notes import Note
 from nextfail.results import Fit
 from nextfail.service.cautions import RAN_ON
 from nextfail.service.estimating import central_fit, likelihood_fit, linear_fit, shown_fit
-from nextfail.service.linear_approximations import as_approximate, at_estimated_shapes
+from nextfail.service.linear_approximations import (
+    as_approximate,
+    at_estimated_shapes,
+    check_ordinary,
+)
 
 
 @dataclass(frozen=True)
@@ -30,6 +34,7 @@ class Points:
     fit: Fit
     warnings: tuple[str, ...] = ()
     linear: dict[str, Any] = field(default_factory=dict)
+    sources: dict[str, str] = field(default_factory=dict)
 
 
 def median_points(models: Ensemble, medians: Callable[[], Floats]) -> Points:
@@ -46,7 +51,12 @@ def default_points(models: Ensemble, medians: Callable[[], Floats], steps: Ints)
         return median_points(models, medians)
     if blend.usable(linear.predicted).all() and (blend.shares == 1).all():
         return linear
-    return Points("blend", blend.combined(medians(), linear.predicted), shown_fit(models))
+    return Points(
+        "blend",
+        blend.combined(medians(), linear.predicted),
+        shown_fit(models),
+        sources=linear.sources,
+    )
 
 
 def linear_points(analysis: Analysis, future: Ints, method: str) -> Points:
@@ -72,6 +82,7 @@ def approximate_points(analysis: Analysis, future: Ints, method: str) -> Points:
 def limit_points(analysis: Analysis, future: Ints, method: str) -> Points:
     """Nagaraja's predictors: the BLUPs or BLIPs of the limit law of the family's first failures."""
     analysis.check_ranked(future)
+    check_ordinary(analysis)
     sample = analysis.sample
     model = limit_model(analysis.model, analysis.context.registry)
     if len(sample.failed.times) < model.loc_free + model.scale_free:
@@ -127,4 +138,5 @@ def _apply(
             "standard_errors": transform.unit * scale * np.sqrt(np.diag(rule.mse)),
             "efficiency": np.diag(unbiased.mse) / np.diag(shrunk.mse),
         },
+        dict(design.sources),
     )

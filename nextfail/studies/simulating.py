@@ -1,6 +1,5 @@
 """A simulation study: its settings, its running, and its summary."""
 
-import copy
 from collections.abc import Iterator, Mapping
 from concurrent.futures import Executor
 from contextlib import suppress
@@ -16,16 +15,19 @@ from nextfail.data.limits import MAX_ROWS
 from nextfail.data.wording import continued
 from nextfail.errors import (
     BadValueError,
+    ConflictError,
     DataError,
     FitError,
     MissingOptionError,
     UnsupportedError,
 )
 from nextfail.fitting.average import is_average
+from nextfail.lookup.schemes import ORDINARY, AskedScheme
 from nextfail.lookup.source import TableSource
 from nextfail.lookup.workers import run_tasks
 from nextfail.notes import Note, distinct
 from nextfail.orderstats import has_moment, tail_indices
+from nextfail.orderstats.sampling import Sampling, Size, last_rank, units_of
 from nextfail.registry import ModelSpec, Registry
 from nextfail.results import Estimate, Performance, Simulation
 from nextfail.results.simulation import MISSES, OF_INTERVALS
@@ -57,8 +59,13 @@ def checked_methods(methods: Any, level: Any, side: Any, seed: Any) -> dict[str,
     return {name: Options.checked(level, side, *pair, seed) for name, pair in parsed.items()}
 
 
-def checked_clock(r: Any, stop: Any, inspect: Any) -> Clock | None:
+def checked_clock(r: Any, stop: Any, inspect: Any, scheme: AskedScheme) -> Clock | None:
     """How the clock stops each test; None where the failure `r` does."""
+    if scheme and (r is None or stop is not None or inspect is not None):
+        raise ConflictError(
+            "With `removals` or `records` a test ends at a failure; give `r`, and no `stop` or "
+            "`inspect`."
+        )
     if (r is None) == (stop is None and inspect is None):
         raise MissingOptionError(
             "A test needs one way to stop; give `r`, a failure, or else `stop`, a time, "
@@ -84,12 +91,15 @@ def checked_study(
     registry: Registry,
     tables: TableSource,
     clock: Clock | None = None,
+    scheme: AskedScheme = ORDINARY,
 ) -> Study:
     """The study that the arguments describe."""
     truth = Truth.of(registry.model(law))
-    n = truth.checked_size(n)
+    size = scheme.size(truth.standard) if scheme else truth.checked_size(n)
+    n = units_of(size) and last_rank(size)  # the units that can fail
     if clock is None:
         first = r = as_whole_number(r, "r", least=1, most=MAX_ROWS)
+        _check_removals(scheme, size, r)
         if n is not None and r >= n:
             raise BadValueError(
                 f"`r` is {r}, which leaves none of {n} units to fail; give `r` below n."
@@ -107,7 +117,7 @@ def checked_study(
     if family is None:
         family = truth.usual_model
     model = family.strip().lower() if is_average(family) else registry.model(family)
-    if n is None and not (isinstance(model, ModelSpec) and model.family.limit_law):
+    if n is None and not scheme and not (isinstance(model, ModelSpec) and model.family.limit_law):
         raise MissingOptionError(f"Fitting {model} needs the number of units; give `n`.")
     if isinstance(model, ModelSpec) and r < len(model.free) - len(model.priors):
         raise DataError(
@@ -115,8 +125,33 @@ def checked_study(
             "raise `r`, or fix a parameter in family."
         )
     seed = next(iter(methods.values())).seed
-    # A copy has nothing in memory, like a worker's, so the last digits of its tables are the same.
-    return Study(truth, model, n, r, future, methods, seed, registry, copy.copy(tables), clock)
+    return Study(
+        truth,
+        model,
+        units_of(size),
+        r,
+        future,
+        methods,
+        seed,
+        registry,
+        tables.reproducible(),
+        clock,
+        scheme,
+    )
+
+
+def _check_removals(scheme: AskedScheme, size: Size, r: int) -> None:
+    """A forecast is for the units that are running, so none may be withdrawn after it is made."""
+    least = 1 + (len(size.removals) if isinstance(size, Sampling) else 0)
+    most = min(scheme.failures or 0, last_rank(size) - 1)
+    if scheme.failures and not least <= r <= most:
+        remedy = (
+            f"give `r` from {least} to {most}" if least <= most else "raise the last of `removals`"
+        )
+        raise BadValueError(
+            "The forecast is made at failure `r`, after every early removal and with a unit still "
+            f"running; {remedy}."
+        )
 
 
 def _failures_by(truth: Truth, n: int | None, clock: Clock) -> tuple[int, int]:
@@ -149,6 +184,7 @@ def simulate(study: Study, tests: Any, executor: Executor | None) -> Simulation:
         law=str(study.truth),
         family=str(study.family),
         n=study.n,
+        **vars(study.scheme),
         r=None if study.clock else study.r,
         stop=float(study.clock.times[-1]) if study.clock else None,
         inspect=study.clock.times if study.clock and study.clock.inspected else None,
@@ -187,8 +223,8 @@ def _prepare_table(study: Study) -> tuple[str, ...]:
     wanted = any(o.method in linear or o.interval == "pivot" for o in study.methods.values())
     if wanted and not study.clock:
         with suppress(*trials.SAMPLE_FAULTS):
-            models = study.average(Sample(study.draw(range(1))[0][0], study.n))
-            if models.single and models.best.suits_linear(study.ranks):
+            models = study.average(study.sample(study.draw(range(1))[0][0]))
+            if models.single and (study.scheme or models.best.suits_linear(study.ranks)):
                 return models.best.design(study.ranks).warnings
     return ()
 
@@ -280,7 +316,7 @@ def _warnings(name: str, study: Study, score: Score, result: Performance) -> Ite
 
 def _no_variance(study: Study) -> Iterator[str]:
     truth = study.truth
-    heavy = ~has_moment(2, study.ranks, truth.units(study.n), tail_indices(truth.standard))
+    heavy = ~has_moment(2, study.ranks, study.size, tail_indices(truth.standard))
     if heavy.any():
         yield (
             Note(

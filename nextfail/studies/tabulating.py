@@ -10,17 +10,18 @@ from nextfail.arrays import Ints
 from nextfail.data import as_ranks
 from nextfail.data.ranks import next_ranks
 from nextfail.errors import BadValueError, LimitError, MissingOptionError, MomentError
-from nextfail.lookup.design import Design
+from nextfail.lookup.design import Design, rough_table
 from nextfail.lookup.pivots import checked_probabilities
 from nextfail.lookup.precompute import models_on_grid
+from nextfail.lookup.schemes import AskedScheme
 from nextfail.lookup.source import TableSource
 from nextfail.model.life_model import LifeModel
 from nextfail.notes import Note, distinct
-from nextfail.orderstats import MAX_N, MAX_RANKS, has_moment, tail_indices
+from nextfail.orderstats import MAX_RANKS, has_moment, tail_indices
+from nextfail.orderstats.sampling import Size, last_rank, units_of
 from nextfail.progress import steps
 from nextfail.registry import ModelSpec, Registry
 from nextfail.results.tables import PARTS, Row, Tables
-from nextfail.service import lookups
 from nextfail.service.options import as_names, checked_choice
 from nextfail.studies.planning import MAX_DESIGNS
 
@@ -40,6 +41,7 @@ def tabulate(
     seed: int,
     registry: Registry,
     source: TableSource,
+    scheme: AskedScheme,
 ) -> Tables:
     """See `PredictionService.tables`."""
     specs = list({str(m): m for m in models_on_grid(registry, family, shapes or {})}.values())
@@ -54,7 +56,7 @@ def tabulate(
     samples = [
         (spec, size, {stop: _future(size, stop, wanted) for stop in stops})
         for spec in specs
-        for size, stops in _stops(spec, n, r).items()
+        for size, stops in _stops(spec, n, r, scheme).items()
     ]
     if wanted is not None and not any(len(f) for *_, designs in samples for f in designs.values()):
         raise BadValueError("None of ranks lies after r and up to n; give the failures to predict.")
@@ -63,11 +65,14 @@ def tabulate(
     total = sum(len(designs) for *_, designs in samples)
     for _ in steps(chain.from_iterable(maker.add(*sample) for sample in samples), total):
         pass
+    found: dict[str, Any] = {part.replace("-", "_"): tuple(r) for part, r in maker.rows.items()}
     return Tables(
-        **{part.replace("-", "_"): tuple(rows) for part, rows in maker.rows.items()},
+        **found,
         probabilities=maker.probabilities,
         log_scale=tuple(str(spec) for spec in specs if LifeModel.without_data(spec).log_scale),
         seed=seed,
+        **vars(scheme),
+        table_sources={kind: "; ".join(found) for kind, found in maker.sources.items()},
         warnings=maker.warnings,
     )
 
@@ -80,19 +85,23 @@ def _checked_parts(only: Any) -> tuple[str, ...]:
     return parts
 
 
-def _stops(spec: ModelSpec, n: Any, r: Any) -> dict[int | None, list[int]]:
+def _stops(spec: ModelSpec, n: Any, r: Any, scheme: AskedScheme) -> dict[Size, list[int]]:
     """The numbers of failures to tabulate, for each sample size."""
-    sizes: list[int | None] = [None]
-    if not spec.family.limit_law:
+    sizes: list[Size] = [scheme.size(spec.family) if scheme else None]
+    if not (scheme or spec.family.limit_law):
         if n is None:
             raise MissingOptionError(f"The tables of {spec} depend on the sample size; give `n`.")
         sizes = as_ranks(n, name="n", most=MAX_DESIGNS).tolist()
     if r is None:
-        if spec.family.limit_law:
-            raise MissingOptionError(f"{spec} has no last failure; give `r`.")
-        return {size: [size or 0] for size in sizes}
+        if spec.family.limit_law or scheme.records:
+            raise MissingOptionError(
+                f"{spec} has no last {'record' if scheme else 'failure'}; give `r`."
+            )
+        return {size: [scheme.failures or last_rank(size)] for size in sizes}
     stops = as_ranks(r, name="r", most=MAX_DESIGNS).tolist()
-    found = {size: [stop for stop in stops if stop <= (size or stop)] for size in sizes}
+    if scheme.failures and stops[-1] > scheme.failures:
+        raise BadValueError(f"The scheme has {scheme.failures} failures; give `r` up to that.")
+    found = {size: [stop for stop in stops if stop <= last_rank(size)] for size in sizes}
     if not any(found.values()):
         raise BadValueError(
             f"No test of {sizes[-1]:,} units can see {stops[0]:,} failures; give `r` up to n."
@@ -100,8 +109,8 @@ def _stops(spec: ModelSpec, n: Any, r: Any) -> dict[int | None, list[int]]:
     return {size: fitting for size, fitting in found.items() if fitting}
 
 
-def _future(n: int | None, r: int, wanted: Ints | None) -> Ints:
-    last = n or MAX_N
+def _future(n: Size, r: int, wanted: Ints | None) -> Ints:
+    last = last_rank(n)
     return next_ranks(r, last) if wanted is None else wanted[(r < wanted) & (wanted <= last)]
 
 
@@ -130,15 +139,16 @@ class _Maker:
         self.rows: dict[str, list[Row]] = {part: [] for part in parts}
         self.probabilities = np.unique(checked_probabilities(probabilities))
         self.warnings: tuple[str, ...] = ()
+        self.sources: dict[str, dict[str, None]] = {}
         self._seed, self._source = seed, source
 
-    def add(self, spec: ModelSpec, n: int | None, designs: dict[int, Ints]) -> Iterator[int]:
+    def add(self, spec: ModelSpec, n: Size, designs: dict[int, Ints]) -> Iterator[int]:
         """Add the tables of one distribution and n, and yield each r as it is done.
 
         `designs` has the ranks to predict, for each r.
         """
         model = LifeModel.without_data(spec)
-        fitted, key = model.standard(), {"family": str(spec), "n": n}
+        fitted, key = model.standard(), {"family": str(spec), "n": units_of(n)}
         ranks = np.unique(np.concatenate([np.arange(1, max(designs) + 1), *designs.values()]))
         sound = has_moment(2, ranks, n, tail_indices(fitted))
         if not sound.any():
@@ -155,9 +165,9 @@ class _Maker:
                 )
             )
             ranks = ranks[sound]
-        standard = ModelSpec(type(fitted), fitted.shape_values)
-        table = lookups.moment_table(standard, n, None, ranks, self._source)
-        self._warn(*table.warnings)
+        table = self._source.get(fitted, n, ranks)
+        self._warn(*table.warnings, *rough_table(table))
+        self._credit({"moments": table.source})
         means = zip(ranks.tolist(), table.mean.tolist(), np.diag(table.cov).tolist(), strict=True)
         self._keep("means", key, ({"rank": k, "mean": m, "variance": v} for k, m, v in means))
         self._keep("covariances", key, _covariances(ranks, table.cov))
@@ -176,7 +186,7 @@ class _Maker:
                 )
             yield r
 
-    def _add_design(self, model: LifeModel, n: int | None, r: int, future: Ints, key: Row) -> None:
+    def _add_design(self, model: LifeModel, n: Size, r: int, future: Ints, key: Row) -> None:
         design = Design(model, n, np.arange(1, r + 1), future, self._source)
         self._keep("weights", key, _estimator_weights(design))
         self._keep("variances", key, _variances(design))
@@ -192,6 +202,11 @@ class _Maker:
                 )
                 self._keep("pivots", key, rows)
         self._warn(*design.warnings)
+        self._credit(design.sources)
+
+    def _credit(self, sources: dict[str, str]) -> None:
+        for kind, source in sources.items():
+            self.sources.setdefault(kind, {})[source] = None
 
     def _keep(self, part: str, key: Row, rows: Iterable[Row]) -> None:
         if part in self.rows:

@@ -10,15 +10,18 @@ from uuid import uuid4
 import numpy as np
 
 from nextfail.arrays import Floats, Ints
+from nextfail.classical.hazards import scheme_hazards
 from nextfail.data import Sample
+from nextfail.data.records import as_records
 from nextfail.errors import BadValueError, FitError, InputError, MomentError
 from nextfail.fitting.context import FitContext
 from nextfail.fitting.ensemble import Ensemble
+from nextfail.lookup.schemes import ORDINARY, AskedScheme
 from nextfail.lookup.source import TableSource
 from nextfail.lookup.stamp import Stamp
 from nextfail.numerics.averages import Average
 from nextfail.numerics.sides import tail_probabilities
-from nextfail.numerics.spacing import draw_hazards
+from nextfail.orderstats.sampling import Size
 from nextfail.registry import Family, ModelSpec, Registry
 from nextfail.results import Forecast, ForecastBatch
 from nextfail.service.batch import forecast_batch
@@ -69,6 +72,7 @@ class Study:
     registry: Registry = field(compare=False)
     tables: TableSource = field(compare=False)
     clock: Clock | None = field(default=None, compare=False)
+    scheme: AskedScheme = field(default=ORDINARY, compare=False)
     stamp: Stamp | None = field(default=None, compare=False)
     token: str = field(default_factory=lambda: uuid4().hex)
 
@@ -101,7 +105,7 @@ class Study:
         block, first = divmod(tests.start, self.block)
         rng = np.random.default_rng(np.random.SeedSequence(self.seed, spawn_key=(block,)))
         ranks = np.union1d(np.arange(1, self.r + 1), self.ranks)
-        hazards = draw_hazards(rng, ranks, self.truth.units(self.n), self.block)
+        hazards = scheme_hazards(rng, ranks, self.size, self.block)
         times = self.truth.time(
             self.truth.standard.ilogsf(-hazards[:, first : first + len(tests)].T)
         )
@@ -111,6 +115,19 @@ class Study:
                 "choose milder parameters, or earlier ranks."
             )
         return times[:, : self.r], times[:, np.searchsorted(ranks, self.ranks)]
+
+    @property
+    def size(self) -> Size:
+        """The sample size or the scheme that the failures depend on."""
+        return self.scheme.size(self.truth.standard) if self.scheme else self.truth.units(self.n)
+
+    def sample(self, failures: Floats) -> Sample:
+        """What one test shows."""
+        if self.clock:
+            return self.clock.sample(failures, self.n)
+        if removals := self.scheme.removals:
+            return Sample(failures, self.n, removed=[*removals[: self.r - 1], 0])
+        return as_records(Sample(failures, self.n), self.scheme.records)
 
     def average(self, sample: Sample) -> Ensemble:
         return Ensemble.of(self.family, sample, FitContext(self.registry, self.tables, self.seed))
@@ -184,7 +201,7 @@ def run(task: Task) -> dict[str, Score]:
         if study.is_quick(options := study.methods[name]):
             # If one sample is at fault, they are taken one by one below.
             with suppress(*SAMPLE_FAULTS):
-                batch = forecast_batch(observed, study.n, study.ranks, options, study.average)
+                batch = forecast_batch(observed, study.sample, study.ranks, options, study.average)
                 scores[name] = _score(study, batch, observed, future)
     rest = {name: Score() for name in task.methods if name not in scores}
     for seen, ahead in zip(observed, future, strict=True) if rest else ():
@@ -210,7 +227,7 @@ def _one_test(
 ) -> dict[str, Score]:
     """The methods share one model average, and so one fit."""
     try:
-        sample = study.clock.sample(observed, study.n) if study.clock else Sample(observed, study.n)
+        sample = study.sample(observed)
         if not (ahead := study.ranks > sample.r).any():
             return dict.fromkeys(methods, Score())
         models = study.average(sample)
@@ -275,7 +292,7 @@ def _parameter_intervals(study: Study, seen: Floats, level: float) -> dict[str, 
     """The record of the two-sided confidence intervals that `fit` gives: T1 to T4."""
     if not (isinstance(study.family, ModelSpec) and study.family.free and study.true_params):
         return {}
-    analysis = study.average(Sample(seen[0], study.n)).best
+    analysis = study.average(study.sample(seen[0])).best
     records = {}
     for key, bounds in pivot_intervals(
         analysis, seen, tail_probabilities(level, "two-sided")

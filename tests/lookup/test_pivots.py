@@ -1,6 +1,7 @@
 """Simulated pivots are stored under everything that determines them."""
 
 import sqlite3
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
 
 import numpy as np
@@ -32,9 +33,13 @@ def fresh(tmp_path):
     return lambda: nf.PredictionService(tmp_path / "tables.db", shared=None)
 
 
-def test_a_stored_table_is_the_simulated_one_to_the_last_digit(fresh, simulations):
+def test_a_stored_table_is_the_simulated_one_to_the_last_digit(fresh, simulations, tmp_path):
     unstored = nf.PredictionService(None, shared=None).pivot_table("normal", 6, 4).to_dict()
-    assert [fresh().pivot_table("normal", 6, 4).to_dict() for _ in range(2)] == [unstored] * 2
+    made, read = (fresh().pivot_table("normal", 6, 4).to_dict() for _ in range(2))
+    store = f"store {tmp_path / 'tables.db'}"
+    assert read["table_sources"] == {"moments": store, "pivots": store}
+    assert made["table_sources"] == {"moments": "computed", "pivots": "computed"}
+    assert made == unstored == read | {"table_sources": made["table_sources"]}
     assert len(simulations) == 2
 
 
@@ -65,7 +70,10 @@ def test_precomputed_pivots_serve_forecasts_and_fits_at_the_usual_levels(fresh, 
 def test_another_design_gets_a_table_of_its_own(fresh, simulations, change):
     design = {"family": "weibull:shape=2", "n": 6, "r": 4, "ranks": [6], "probabilities": [0.05]}
     first, *others = (fresh().pivot_table(**design | each) for each in ({}, change, change))
-    assert len(simulations) == 2 and others[0].to_dict() == others[1].to_dict()
+    assert (
+        len(simulations) == 2
+        and others[0].to_dict()["quantiles"] == others[1].to_dict()["quantiles"]
+    )
     assert not np.array_equal(first.quantiles["T1*"], others[0].quantiles["T1*"])
 
 
@@ -94,3 +102,26 @@ def test_a_damaged_table_is_reported_with_the_forecast_and_replaced(fresh, simul
     assert "table-damaged" in mended.warning_codes
     np.testing.assert_array_equal(mended.upper, right.upper)
     assert forecast().warnings == right.warnings and len(simulations) == 2
+
+
+def test_some_ranks_are_read_from_a_table_of_more(fresh, simulations):
+    whole = fresh().pivot_table("normal", 20, 9, ranks="10-20")
+    part = fresh().pivot_table("normal", 20, 9, ranks="10,20")
+    assert len(simulations) == 1 and "ranks 10-20" in part.table_sources["pivots"]
+    np.testing.assert_array_equal(part.quantiles["T1*"], whole.quantiles["T1*"][:, [0, 10]])
+    np.testing.assert_array_equal(part.errors["T4"], whole.errors["T4"])
+
+
+def test_six_threads_simulate_a_missing_table_once(fresh, simulations):
+    service = fresh()
+    with ThreadPoolExecutor(6) as pool:
+        tables = list(pool.map(lambda _: service.pivot_table("normal", 40, 9), range(6)))
+    assert len(simulations) == 1 and len({repr(table) for table in tables}) == 1
+
+
+def test_a_forecast_names_the_shared_store_that_served_it(fresh, simulations, tmp_path):
+    fresh().precompute("normal", 5, r=3)
+    reader = nf.PredictionService(None, shared=tmp_path / "tables.db")
+    forecast = reader.predict([1, 2, 4], 5, "normal", interval="pivot")
+    assert set(forecast.table_sources.values()) == {f"shared store {tmp_path / 'tables.db'}"}
+    assert "Read from the shared store" in repr(forecast)

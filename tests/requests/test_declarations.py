@@ -131,7 +131,7 @@ def test_a_request_never_opens_a_path(tmp_path):
 def test_every_option_of_a_report_reaches_each_question_that_has_it():
     parts = [analyses.PredictRequest, analyses.CountRequest, analyses.LifeRequest]
     own = {each.name for each in fields(ReportRequest)}
-    assert own - {"title", "compare", "backtest"} == {
+    assert own - {"title", "compare", "backtest"} | {"records"} == {
         f.name for part in parts for f in fields(part)
     }
 
@@ -152,8 +152,8 @@ def test_a_reports_backtest_takes_a_mode_as_cured():
 def test_python_has_groups_reports_and_families():
     file = EXAMPLES / "oven.csv"
     samples = nf.read_groups(file, "celsius")
-    fits = nf.by_group("fit", samples, family="weibull")
-    command = printed("fit", file, "--group-by", "celsius", "--family", "weibull")
+    fits = nf.PredictionService(None).by_group("fit", samples, family="weibull")
+    command = printed("fit", file, "--db", "none", "--group-by", "celsius", "--family", "weibull")
     assert fits.to_dict() == json.loads(command.stdout)
     assert nf.families().to_dict() == json.loads(printed("families").stdout)
     page = nf.report({"A": [41, 77, 102], "B": [5, 9, 30]}, n=9, family="weibull", by=200)

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import re
 import shutil
 import sqlite3
 import struct
@@ -104,7 +105,8 @@ def test_a_row_reads_as_documented_without_nextfail(sqlite, dist):
     assert struct.unpack("<3d", row["mean"]) == pytest.approx([1 / 3, 5 / 6, 11 / 6])
     assert struct.unpack("<6d", row["cov"]) == pytest.approx(np.array([4, 4, 13, 4, 13, 49]) / 36)
     assert struct.unpack("<11d", row["quantiles"])[5] == pytest.approx(math.log(2))
-    text = f"counted\n{{}}\n1\n3\n3\ntest\n{row['producer']}\n".encode()
+    assert re.fullmatch("counted code=[0-9a-f]{8}", row["family"])
+    text = f"{row['family']}\n{{}}\n1\n3\n3\ntest\n{row['producer']}\n".encode()
     numbers = struct.pack("<d", row["error"]) + row["quantiles"] + row["mean"] + row["cov"]
     assert row["checksum"] == hashlib.sha256(text + numbers).hexdigest()
 
@@ -169,4 +171,5 @@ def test_a_later_release_upgrades_its_own_store_and_no_other(backend, dist, tmp_
     assert len(backend.store(read_only=True).entries()) == 1
     assert backend.sql("SELECT * FROM nextfail_version") == [(migrations.REVISIONS[-1],)]
     assert dist.served_by(backend.source()) == () and dist.calls == 1
+    backend.store().database.upgrade()
     assert backend.sql("SELECT n, note FROM nextfail_tables") == [(5, None)]

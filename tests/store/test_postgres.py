@@ -75,3 +75,10 @@ def test_a_busy_pooler_is_waited_for_once(pooler, dist):
 def test_a_pooler_whose_server_is_down(pooler, dist):
     (warning,) = dist.served_by(TableSource(pooler.set(database="down")))
     assert warning.code == "store-unreadable" and "server is running" in warning
+
+
+def test_a_store_in_public_stays_ones_own_when_the_role_gets_a_schema(postgres, dist):
+    dist.served_by(postgres.source())
+    postgres.sql("CREATE SCHEMA AUTHORIZATION CURRENT_USER")
+    assert dist.served_by(postgres.source()) == dist.served_by(postgres.source(), 6) == ()
+    assert postgres.sql("SELECT n FROM public.nextfail_tables ORDER BY n") == [(5,), (6,)]

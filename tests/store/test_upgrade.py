@@ -55,7 +55,12 @@ def moments(backend):
 def test_ones_own_store_is_upgraded_with_every_row_as_it_was(old, dist):
     before = moments(old)
     assert dist.served_by(old.source()) == dist.served_by(old.source(), 250) == ()
-    assert (dist.calls, version(old), moments(old)) == (0, "0002", before)
+    store = old.source().open_store()
+    assert len(list(store.rows(store.entries()))) == 2 and store.database.is_whole()
+    assert (dist.calls, version(old)) == (0, "0001")  # looking changes nothing
+    (warning,) = dist.served_by(old.source(), 6)
+    assert warning.code == "store-upgraded" and "colleagues" in warning
+    assert (dist.calls, version(old), moments(old)) == (1, "0002", before)
     assert old.sql("SELECT checksums FROM nextfail_prefixes") == [
         (dist.row(250).prefix_checksums(),)
     ]
@@ -66,7 +71,7 @@ def test_ones_own_store_is_upgraded_with_every_row_as_it_was(old, dist):
 def test_an_upgrade_does_not_vouch_for_a_damaged_table(old, dist):
     old.flip("cov", 250)
     table = old.source().get(dist, 250, [1, 2])
-    assert (version(old), table.warning_codes) == ("0002", ("table-damaged",))
+    assert (version(old), table.warning_codes) == ("0002", ("table-damaged", "store-upgraded"))
     assert table.cov[0, 1] == pytest.approx(250.0**-2)
 
 
@@ -80,11 +85,12 @@ def test_a_killed_upgrade_leaves_the_old_store(old, dist, in_children, after):
 
     def work():
         sa.event.listen(sa.Engine, "after_cursor_execute", die)
-        dist.served_by(old.source())
+        dist.served_by(old.source(), 6)
 
     assert in_children(work) == [-signal.SIGKILL]
     assert version(old) == "0001"
     assert before.items() <= old.snapshot().items() if old.on_sqlite else before == old.snapshot()
+    old.source().open_store().database.upgrade()
     assert dist.served_by(old.source()) == ()
     assert (dist.calls, version(old)) == (0, "0002")
 
@@ -95,7 +101,8 @@ def test_six_processes_race_to_upgrade(old, dist, in_children):
 
     def work():
         own, source = 10 + start.wait(), old.source()
-        assert dist.served_by(source, 250) == dist.served_by(source, own) == ()
+        assert dist.served_by(source, 250) == ()
+        assert {note.code for note in dist.served_by(source, own)} <= {"store-upgraded"}
         assert dist.calls == 1
 
     assert in_children(work, 6) == [0] * 6
@@ -146,6 +153,7 @@ def test_a_role_keeps_its_privileges_through_the_owners_upgrade(postgres, role, 
     assert dist.served_by(TableSource(role)) == dist.served_by(TableSource(role), 6) == ()
     (warning,) = nf.PredictionService(role).pivot_table("exponential", 3, 3).warnings
     assert "its owner" in warning and version(postgres) == "0001"
+    postgres.source().open_store().database.upgrade()
     assert sorted(postgres.sizes()) == [3, 5, 6, 250] and version(postgres) == "0002"
     assert nf.PredictionService(role).pivot_table("exponential", 3, 3).warnings == ()
     assert dist.served_by(TableSource(role), 150) == ()
