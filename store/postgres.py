@@ -45,6 +45,10 @@ _OWN_SCHEMA = (
 _WATCHING: ContextVar["Watchdog"] = ContextVar("watchdog")
 
 
+class NoAnswerError(ConnectionError):
+    """Not a TimeoutError, which is a host's way of stopping a call."""
+
+
 class Watchdog:
     """Cuts a connection whose first query gets no answer in time.
 
@@ -65,7 +69,7 @@ class Watchdog:
         _WATCHING.reset(self._token)
         self.stop()
         if self._expired and isinstance(error, Exception):
-            raise TimeoutError(f"no answer in {self._seconds:g} seconds")
+            raise NoAnswerError(f"no answer in {self._seconds:g} seconds")
 
     def watch(self, driver: Any) -> None:
         """Start the clock on a driver's connection, unless it is running."""
@@ -144,7 +148,7 @@ def remedy(error: BaseException) -> str | None:
     """What to do about a driver's error. One in connecting has no SQLSTATE."""
     if state := getattr(error, "sqlstate", None) or getattr(error, "pgcode", None):
         return _REMEDIES.get(state) or _REMEDIES.get(state[:2])
-    if isinstance(error, TimeoutError):
+    if isinstance(error, NoAnswerError):
         return "check that the server is running, and that its pooler has a connection free"
     attempt = getattr(error, "pgconn", None)
     if attempt is not None and (attempt.used_password or attempt.needs_password):

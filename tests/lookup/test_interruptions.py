@@ -79,3 +79,15 @@ def test_a_table_can_be_stopped_while_it_is_computed(work, monkeypatch):
     with pytest.raises(Deadline), progress.watched(stop):
         finished.append(work(nf.PredictionService(None)))
     assert not finished
+
+
+@pytest.mark.parametrize("member", ["logpdf", "support"])
+@pytest.mark.parametrize("question", ["compare", "count"])
+def test_an_interruption_of_a_fit_is_not_the_familys_fault(interruption, question, member):
+    interrupted, error = interruption
+    service = nf.PredictionService(None)
+    service.registry.register(family_with(**{member: interrupted}))
+    options = {"family": "mine", "horizon": 1} if question == "count" else {}
+    with pytest.raises(type(error)) as caught:
+        getattr(service, question)([1, 2, 4], 9, **options)
+    assert caught.value is error
