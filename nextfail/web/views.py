@@ -12,6 +12,8 @@ from nextfail.output.text import printable
 from nextfail.results.base import Result, page_of, panels_of
 
 _MOST_ROWS, _MOST_PICTURES = 500, 12
+# That of the page. It is narrower than the one that the picture was laid out for.
+_FONT = b"<style>text, tspan { font-family: Inter, system-ui, sans-serif !important }</style>"
 
 
 def view_of(result: Result) -> dict[str, Any]:
@@ -49,4 +51,5 @@ def _picture(name: str, panel: pictures.Drawable) -> dict[str, str] | None:
         svg = pictures.render({name: panel}, "svg")
     except NextfailError:
         return None  # The numbers stand without it.
+    svg = svg.replace(b"</svg>", _FONT + b"</svg>")
     return {"name": name, "source": f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"}

@@ -1,0 +1,198 @@
+/** Step 2: how the file was read. It is read again after every change. */
+
+import { button, counted, element, fill, part } from "./dom.js";
+import { Form } from "./form.js";
+import { caution, question } from "./problems.js";
+import { mentions, offers } from "./sentences.js";
+import { problemOf, work } from "./server.js";
+import { changesFor, roleFields, sheet } from "./sheet.js";
+import { Step } from "./step.js";
+import { only, phrase } from "./values.js";
+
+/** @import { Settings } from "./settings.js" */
+/** @import { Options, Preview, Problem } from "./types.js" */
+
+const MILLISECONDS_OF_TYPING = 250;
+
+export class Reading extends Step {
+  #settings;
+  #onread;
+  #form;
+  #confirm = /** @type {HTMLButtonElement} */ (part("#confirm"));
+  #timer = 0;
+  #turn = 0;
+  /** Whether there is a sample to put questions to. */
+  ready = false;
+
+  /**
+   * @param {Settings} settings
+   * @param {{onread: () => void, onconfirm: () => void}} listeners
+   */
+  constructor(settings, { onread, onconfirm }) {
+    super("reading");
+    this.#settings = settings;
+    this.#onread = onread;
+    this.#form = new Form(settings, "More about the file");
+    fill(part("#reading-form"), this.#form.element);
+    this.#confirm.addEventListener("click", () => {
+      this.state = "done";
+      onconfirm();
+    });
+  }
+
+  /** Show nothing of an earlier file. */
+  clear() {
+    for (const name of ["table", "questions", "notes", "settings"]) fill(part(`#reading-${name}`));
+    part("#reading-summary").textContent = "Reading…";
+    part("#reading-form").hidden = true;
+    this.describe("Reading…");
+  }
+
+  /** Read again, once the typing pauses. */
+  soon() {
+    this.#invalidate();
+    this.#timer = setTimeout(() => this.now(), MILLISECONDS_OF_TYPING);
+  }
+
+  /** Read again. False if a later reading has overtaken this one. */
+  async now() {
+    const turn = this.#invalidate();
+    const { stress, ...options } = this.#settings.reading;
+    /** @type {Preview} */
+    let preview;
+    try {
+      preview = await work("reading", {
+        ...options,
+        stress_columns: stress && Object.keys(stress),
+      });
+    } catch (error) {
+      const problem = problemOf(error);
+      const nothing = { columns: [], rows: [], options: {}, sample: null, groups: {}, summary: "" };
+      preview = {
+        ...nothing,
+        questions: [problem],
+        warning_details: problem.warning_details ?? [],
+      };
+    }
+    if (turn !== this.#turn) return false;
+    this.#show(preview);
+    this.#onread();
+    return true;
+  }
+
+  /** @param {string} name */
+  reveal(name) {
+    this.open();
+    this.#form.reveal(name);
+  }
+
+  #invalidate() {
+    clearTimeout(this.#timer);
+    this.#confirm.disabled = true;
+    this.element.ariaBusy = "true";
+    return ++this.#turn;
+  }
+
+  /** @param {Preview} preview */
+  #show(preview) {
+    const settings = this.#settings;
+    const hadFocus = this.element.contains(document.activeElement);
+    const hasSample = Boolean(preview.sample) || Object.keys(preview.groups).length > 0;
+    const stresses = this.#stressQuestions();
+    const notes = preview.warning_details;
+    settings.preview = preview;
+    this.ready = hasSample && !stresses.length;
+
+    const hint = "Each column's role is under its name. Change any that is wrong.";
+    fill(
+      part("#reading-table"),
+      preview.columns.length > 0 &&
+        element(
+          "div",
+          { class: "stack" },
+          element("p", { class: "hint" }, hint),
+          sheet(preview, settings),
+        ),
+    );
+    const apply = (/** @type {Options} */ changes) => settings.set(changes);
+    const questions = [
+      ...preview.questions.map((each) => question(each, settings, apply)),
+      ...stresses,
+    ];
+    fill(part("#reading-questions"), questions);
+    part("#reading-summary").textContent = hasSample ? preview.summary : "";
+    fill(
+      part("#reading-notes"),
+      notes.map((note) => this.#note(note)),
+    );
+    this.#showSettings();
+
+    this.#confirm.disabled = !this.ready;
+    this.#confirm.textContent = questions.length && this.ready ? "Go on regardless" : "Yes, go on";
+    this.#confirm.classList.toggle("primary", !questions.length);
+    this.element.ariaBusy = "false";
+    const more =
+      notes.length > 0 &&
+      button(counted(notes.length, "note"), () => this.open(), { class: "link" });
+    this.describe(preview.summary, " ", more);
+    if (!this.ready) this.state = "open";
+    if (hadFocus && !this.element.contains(document.activeElement)) {
+      const next = questions[0]?.querySelector("input, select, button") ?? this.#confirm;
+      /** @type {HTMLElement} */ (next).focus();
+    }
+  }
+
+  /** What has been set, each with a way back; and the fields for the rest. */
+  #showSettings() {
+    const settings = this.#settings;
+    const set = settings.readingFields.filter(({ name }) => settings.get(name) !== undefined);
+    const chips = set.map((field) => {
+      const text = phrase(field, settings.get(field.name)).replace(/=(;|$)/g, "$1");
+      const undo = () => settings.set({ [field.name]: undefined });
+      return element("li", {}, text, button("×", undo, { "aria-label": `Take back ${text}` }));
+    });
+    fill(part("#reading-settings"), chips);
+    const pointed = settings.preview?.columns.length ? roleFields(settings) : [];
+    const fields = settings.readingFields.filter((field) => !pointed.includes(field));
+    this.#form.show(
+      fields,
+      fields.filter(({ control }) => control === "file").map(({ name }) => name),
+    );
+    part("#reading-form").hidden = false;
+  }
+
+  /** A column that was pointed out as a stress still needs its relationship. */
+  #stressQuestions() {
+    const settings = this.#settings;
+    const stress = settings.get("stress") ?? {};
+    return Object.keys(only(stress, (column) => !stress[column])).map((column) => {
+      const remedies = settings.families.relationships.map(({ name, description }) => ({
+        label: name,
+        hint: description,
+        changes: { stress: { ...stress, [column]: name } },
+      }));
+      const message = `How does life depend on “${column}”? For a temperature, arrhenius is usual; for a voltage or a load, power.`;
+      return question({ message }, settings, (changes) => settings.set(changes), remedies);
+    });
+  }
+
+  /** @param {Problem} note */
+  #note(note) {
+    const settings = this.#settings;
+    const column = settings.preview?.columns.find(({ name }) => name === note.column);
+    const named = mentions(note.message).map(({ name }) => name);
+    const uses = [
+      ["stress", "stress", `Use “${note.column}” as a stress`],
+      ["group_by", "group", `Group by “${note.column}”`],
+    ].flatMap(([option, role, label]) =>
+      column && named.includes(option)
+        ? [{ label, changes: changesFor(column, role, settings) }]
+        : [],
+    );
+    const actions = {
+      apply: (/** @type {Options} */ changes) => settings.set(changes),
+      reveal: (/** @type {string} */ name) => this.reveal(name),
+    };
+    return caution(note, settings, actions, [...uses, ...offers(note, settings)]);
+  }
+}
