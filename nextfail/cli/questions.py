@@ -42,7 +42,7 @@ from nextfail.results.base import Result, page_of, panels_of
 _OUTPUT, _WORK = "Output", "The store and the workers"
 _HEADINGS = (
     *("Question", shared.MODEL, _OUTPUT, reading.TEST, shared.RECORDS, shared.STRESSES),
-    *(reading.COLUMNS, reading.DATES, reading.FORMAT, shared.METHOD, _WORK),
+    *(reading.COLUMNS, reading.DATES, reading.POPULATION, reading.FORMAT, shared.METHOD, _WORK),
 )
 
 

@@ -78,6 +78,14 @@ def as_labels(values: Any, name: str) -> np.ndarray[Any, np.dtype[np.str_]]:
     return np.array(["" if _is_missing(entry) else str(entry) for entry in entries], dtype=str)
 
 
+def as_ids(values: Any) -> np.ndarray[Any, np.dtype[np.object_]]:
+    """One column of texts. They are kept as objects, so that one long id does not widen all."""
+    entries = _one_column(values, "id").astype(object, copy=False)
+    if set(map(type, entries)) <= {str}:
+        return entries
+    return np.array(["" if _is_missing(entry) else str(entry) for entry in entries], dtype=object)
+
+
 def counts_for(times: Floats, counts: Any, name: str) -> Ints:
     """The number of units at each of `times`: one each by default."""
     if counts is None:

@@ -9,8 +9,9 @@ from numpy.typing import NDArray
 
 from nextfail.arrays import Floats
 from nextfail.data.calendar import Calendar
-from nextfail.data.columns import as_bounds, as_labels, as_number, as_times, counts_for
+from nextfail.data.columns import as_bounds, as_ids, as_labels, as_number, as_times, counts_for
 from nextfail.data.life_data import LifeData, still_running
+from nextfail.data.process import ONCE
 from nextfail.errors import BadValueError, ConflictError
 
 # Where the true time lies about a rounded one, in units of the resolution.
@@ -29,6 +30,7 @@ def checked_rows(
     started: Any,
     calendar: Calendar | None,
     in_service: bool,
+    ids: Any = None,
     **columns: Any,
 ) -> LifeData:
     """The arguments of `Sample.from_intervals`, checked, sorted and with equal rows merged.
@@ -54,6 +56,8 @@ def checked_rows(
     between = (low < high) & (high < np.inf)
     late = np.where(between, watched >= high, watched > low)
     _refuse(late, "was first watched after it had ended; give the age at which watching began")
+    if stresses is not None and not hasattr(stresses, "items") and hasattr(stresses, "to_dict"):
+        stresses = stresses.to_dict()  # A polars frame.
     if stresses is not None and not hasattr(stresses, "items"):
         raise BadValueError(
             "`stresses` names no columns; give a dict, such as {'celsius': [80, 120]}."
@@ -62,21 +66,27 @@ def checked_rows(
         raise ConflictError("started and calendar go together; give both, or neither.")
     names = None if modes is None else column(as_labels(modes, "mode"), "modes")
     mask = None if running is None else column(np.asarray(running, dtype=bool).ravel(), "running")
+    at_risk = (high == np.inf) & (True if mask is None else mask)
+    if ids is not None:
+        ids = column(as_ids(ids), "ids")
+        if columns.get("process", ONCE).after_failure is None:
+            ids = np.where(at_risk, ids, "")
     data = LifeData(
         lower=np.where(between, np.maximum(_from_new(low, high), watched), low),
         upper=high,
         counts=counts_for(low, counts, "counts"),
-        running=(high == np.inf) & (True if mask is None else mask),
+        running=at_risk,
         running_declared=mask is not None,
         entry=watched,
         in_service=bool(in_service),
         modes=None if names is None else np.where(high < np.inf, names, ""),
         stresses={
             str(name): column(_stress_values(values, str(name)), str(name))
-            for name, values in (stresses or {}).items()
+            for name, values in ({} if stresses is None else stresses).items()
         },
         started=None if started is None else column(as_times(started, "start"), "started"),
         calendar=calendar,
+        ids=ids,
         **columns,
     ).merged()
     if not len(data.counts):

@@ -23,6 +23,8 @@ _COLUMNS = (
     "cell",
     "delays",
     "unseen",
+    "offset",
+    "ids",
 )
 # A unit counts as censored by the clock once it is past a failure by this share of the recent gap
 # between failures, and in part before that. So an answer does not jump as the clock moves on.
@@ -118,6 +120,9 @@ class LifeData:
         delays: how long each failure took to come on record.
         unseen: the time for which each running row has aged beyond `lower`, out of the records'
             view.
+        ids: the text that names each row's unit; empty where that is of no use, as for a unit that
+            is gone. Where failed units are replaced or repaired, every row has its position's.
+        offset: the time for which each row's position had run before its unit was new.
         spread: the ages of a row's units are spread evenly over this width, about its bounds.
         now: the earliest age at which the next failure can come.
         failures, exact, suspended: all failures by their upper bounds; those at exact times; and
@@ -144,6 +149,8 @@ class LifeData:
     calendar: Calendar | None = None
     delays: Floats | None = None
     unseen: Floats | None = None
+    offset: Floats | None = None
+    ids: NDArray[np.object_] | None = None
     spread: float = 0.0
     coverage: Coverage = field(default_factory=Coverage)
 
@@ -221,26 +228,28 @@ class LifeData:
 
     def merged(self) -> "LifeData":
         """The rows in a fixed order, with equal ones joined and empty ones dropped."""
-        columns = [getattr(self, name) for name in _COLUMNS if name != "counts"]
+        columns = [getattr(self, name) for name in _COLUMNS if name not in ("counts", "ids")]
         keys = [values for values in (*columns, *self.stresses.values()) if values is not None]
         order = np.lexsort(keys[::-1])
         order = order[self.counts[order] > 0]
         first = np.arange(len(order)) == 0
-        for values in keys:
+        # Sorting by the ids would be slow, and only the empty ones repeat.
+        for values in keys if self.ids is None else (*keys, self.ids):
             first[1:] |= values[order[1:]] != values[order[:-1]]
         totals = np.bincount(np.cumsum(first) - 1, self.counts[order]).astype(np.int64)
         return self.take(order[first], counts=totals)
+
+    def without_ids(self) -> "LifeData":
+        """The data with no unit's name, so that units of one age share a row."""
+        return self if self.ids is None else replace(self, ids=None, offset=None).merged()
 
     def coarsened(self, rows: int) -> "LifeData":
         """About so many rows at most, for a picture or a check: bounds widen to a grid of ages."""
         ages = np.concatenate([self.lower, self.upper, self.entry])
         ages = np.sort(ages[np.isfinite(ages)])
-        data, size = (
-            replace(
-                self, started=None, calendar=None, modes=None, ranks=None, delays=None, unseen=None
-            ),
-            rows,
-        )
+        labels = ("started", "calendar", "modes", "ranks", "delays", "unseen", "offset", "ids")
+        dropped: dict[str, Any] = dict.fromkeys(labels)
+        data, size = replace(self, **dropped), rows
         while len(data.counts) > rows and (size := size // 2) > 4:
             grid = np.r_[-np.inf, ages[np.linspace(0, len(ages) - 1, size).astype(int)], np.inf]
             below = np.nextafter(
@@ -278,6 +287,8 @@ class LifeData:
             started=None,
             delays=None,
             unseen=None,
+            offset=None,
+            ids=None,
             cell=None,
         )
 

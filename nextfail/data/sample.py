@@ -116,6 +116,7 @@ class Sample:
         modes: ArrayLike | None = None,
         stresses: Mapping[str, ArrayLike] | None = None,
         running: ArrayLike | None = None,
+        ids: ArrayLike | None = None,
         started: ArrayLike | None = None,
         calendar: Calendar | None = None,
         in_service: bool = False,
@@ -136,6 +137,7 @@ class Sample:
             stresses: each stress's value in each row, under its name: numbers, or names of groups.
             running: which unfailed rows are still at risk. By default they are those that have
                 reached the last failure, or all of them with `in_service`.
+            ids: the name of each row's unit, which is kept for those that have not failed.
             started, calendar: set by `read_sample` for dated records: the calendar, and the time
                 on it at which each row had age 0.
 
@@ -156,6 +158,7 @@ class Sample:
             started=started,
             calendar=calendar,
             in_service=in_service,
+            ids=ids,
         )
         return sample_of(run_on(data, elapsed), unit, notes)
 
@@ -269,6 +272,14 @@ def with_data(sample: Sample, data: LifeData, notes: Iterable[str] = ()) -> Samp
     recorded = None if data.ranks is None else sample.failed
     changed._fill(data, sample.n, sample.unit, (*sample.notes, *notes), recorded)
     return changed
+
+
+def without_ids(sample: Sample) -> Sample:
+    """`sample` in the fewest rows. The ids stay where they tie a position's spells together."""
+    data = sample._data
+    if data.ids is None or data.process.after_failure:
+        return sample
+    return with_data(sample, data.without_ids())
 
 
 def with_settings(sample: Sample, n: int | None, elapsed: float | None, in_service: bool) -> Sample:

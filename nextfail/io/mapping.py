@@ -1,6 +1,7 @@
 """How a table is to be read: its layout, and the role of each column."""
 
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from functools import cached_property
 
 import numpy as np
@@ -9,6 +10,16 @@ from nextfail.arrays import Ints
 from nextfail.io.options import ReadOptions
 from nextfail.io.table.columns import Column, Table
 from nextfail.io.table.periods import Periods
+
+
+class Event(Enum):
+    """What a row of a log records, where it is no failure."""
+
+    INSTALL = auto()
+    RENEWAL = auto()  # A new unit takes the place of one that has not failed.
+    REMOVAL = auto()
+    END = auto()  # The unit's record ends.
+    OTHER = auto()
 
 
 @dataclass(eq=False)
@@ -24,6 +35,8 @@ class Mapping:
         failures: the codes of the status that mark a failure; None where any date does.
         returns, periods, lots: a Nevada chart's columns of returns, and the periods that they and
             its lots are labelled with.
+        events: in a log, what each code of the status records, other than a failure.
+        age_unit: the unit of the calendar in which a table of claims gives its ages.
         last_inspected: a lower bound says when a unit was last seen working, failed or not.
         ends_are_failures: the column of end dates is one of failures alone.
     """
@@ -41,6 +54,8 @@ class Mapping:
     returns: list[Column] = field(default_factory=list)
     periods: Periods | None = None
     lots: Periods | None = None
+    events: dict[str, Event] = field(default_factory=dict)
+    age_unit: str | None = None
     last_inspected: bool = False
     ends_are_failures: bool = False
 
@@ -70,3 +85,9 @@ class Mapping:
         for column in [*self.groups, *self.stresses.values()]:
             cells = np.unique(cells * len(cells) + column.places(), return_inverse=True)[1]
         return cells
+
+    def positions(self, ids: Column) -> Ints:
+        """For each row, the number of its unit. Each test may number its own from 1."""
+        if not (self.groups or self.stresses):
+            return ids.owners
+        return np.unique(self.cells * len(self.cells) + ids.owners, return_inverse=True)[1]

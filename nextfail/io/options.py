@@ -5,11 +5,13 @@ Each option is declared here alone. The command's flags and the manual's tables 
 
 import datetime
 from collections.abc import Iterable
-from typing import Annotated, TypeAlias, TypedDict
+from typing import Annotated, TypeAlias, TypedDict, cast
 
 from nextfail.data.calendar import DAYS_IN
+from nextfail.data.process import AFTER_FAILURE
 from nextfail.data.wording import quoted
 from nextfail.errors import BadValueError, MissingOptionError
+from nextfail.io.table.source import Source
 from nextfail.options import Kind, Option
 
 # The headings under which the options are listed. Only the first applies to times without a file.
@@ -17,9 +19,12 @@ TEST = "The test"
 COLUMNS = "Columns, by name or by number from 1"
 DATES = "Dates and lots"
 FORMAT = "File format"
+POPULATION = "A second table, of sales or assets"
 
 # Rows that give a number of units, and how many of them failed.
 LOT_LAYOUTS = ("failed-so-far", "failed-at-age", "at-risk")
+# Where failed units are replaced or repaired: a row for each event, or for each life.
+HISTORY_LAYOUTS = ("log", "lives")
 DATE_OPTIONS = ("as_of", "unit", "date_format")
 
 _Name: TypeAlias = str | int | None
@@ -66,7 +71,22 @@ class ReadOptions(TypedDict, total=False):
             "Ranks of the failures, such as 3-7, if some are lost.", "RANKS", TEST, kind=Kind.RANKS
         ),
     ]
+    runout: Annotated[
+        float | None,
+        Option("The time at which units were taken off test unfailed, if unmarked.", "TIME", TEST),
+    ]
+    after_failure: Annotated[
+        str | None,
+        Option(
+            "A failed unit is 'replaced' by a new one, or 'repaired' and goes on at its age. "
+            "Left out, it is gone.",
+            "WHAT",
+            TEST,
+            tuple(AFTER_FAILURE),
+        ),
+    ]
 
+    id_column: Annotated[_Name, _column("Which unit or position a row belongs to, or 'none'.")]
     time_column: Annotated[_Name, _column("The times.")]
     status_column: Annotated[
         _Name, _column("Whether a row is a failure or a suspension, or 'none'.")
@@ -143,10 +163,10 @@ class ReadOptions(TypedDict, total=False):
     layout: Annotated[
         str | None,
         Option(
-            "'nevada', 'failed-so-far', 'failed-at-age' or 'at-risk'.",
+            "'nevada', 'log', 'lives', 'failed-so-far', 'failed-at-age' or 'at-risk'.",
             "LAYOUT",
             DATES,
-            ("nevada", *LOT_LAYOUTS),
+            ("nevada", *HISTORY_LAYOUTS, *LOT_LAYOUTS),
         ),
     ]
     size_column: Annotated[_Name, _column("How many units were shipped, or at risk.", DATES)]
@@ -158,6 +178,36 @@ class ReadOptions(TypedDict, total=False):
             DATES,
             ("same", "next"),
         ),
+    ]
+
+    population: Annotated[
+        Source | None,
+        Option(
+            "The units that exist: sales, shipments or an asset register. The data are then the "
+            "claims or the log.",
+            "FILE",
+            POPULATION,
+            kind=Kind.FILE,
+        ),
+    ]
+    population_sheet: Annotated[
+        _Name,
+        Option(
+            "Its sheet; of the data's own workbook, if `population` is left out.",
+            "SHEET",
+            POPULATION,
+            kind=Kind.LABEL,
+        ),
+    ]
+    population_id_column: Annotated[_Name, _column("Its ids of units or lots.", POPULATION)]
+    population_count_column: Annotated[_Name, _column("Its numbers of units.", POPULATION)]
+    population_start_column: Annotated[_Name, _column("Its dates of sale or start.", POPULATION)]
+    population_end_column: Annotated[_Name, _column("Its dates of removal.", POPULATION)]
+    population_entry_column: Annotated[
+        _Name, _column("Its dates from which failures are on record.", POPULATION)
+    ]
+    population_time_column: Annotated[
+        _Name, _column("Its units' present ages, in place of dates.", POPULATION)
     ]
 
     sheet: Annotated[
@@ -193,7 +243,21 @@ DECLARED: dict[str, Option] = {
     name: hint.__metadata__[0] for name, hint in ReadOptions.__annotations__.items()
 }
 # Each has an option, such as `time_column`.
-ROLES = tuple(name.removesuffix("_column") for name in DECLARED if name.endswith("_column"))
+_ALL_ROLES = [name.removesuffix("_column") for name in DECLARED if name.endswith("_column")]
+ROLES = tuple(role for role in _ALL_ROLES if not role.startswith("population_"))
+POPULATION_ROLES = tuple(role for role in ROLES if f"population_{role}" in _ALL_ROLES)
+
+
+def has_population(options: ReadOptions) -> bool:
+    """Whether the units are listed in a second table."""
+    return options.get("population") is not None or options.get("population_sheet") is not None
+
+
+def population_options(options: ReadOptions) -> ReadOptions:
+    """The options of the second table, under the names that they have for the first."""
+    own = {f"{role}_column": options.get(f"population_{role}_column") for role in POPULATION_ROLES}
+    shared = {name: options.get(name) for name in ("stress_columns", "date_format")}
+    return cast("ReadOptions", own | shared)
 
 
 def check_options(options: ReadOptions) -> None:
@@ -208,6 +272,11 @@ def check_options(options: ReadOptions) -> None:
                 f"`{name}` cannot be {quoted(str(value))}; "
                 f"give {', '.join(choices[:-1])} or {choices[-1]}.",
                 choices=choices,
+            )
+    for name, value in options.items():
+        if name.startswith("population_") and value is not None and not has_population(options):
+            raise MissingOptionError(
+                f"`{name}` describes a second table; give it as `population`.", option="population"
             )
     if options.get("rounded") is not None and options.get("resolution") is None:
         raise MissingOptionError(

@@ -12,7 +12,7 @@ from nextfail.data.sample import missing_size
 from nextfail.errors import AmbiguityError, FileError, InputError, LimitError, MissingOptionError
 from nextfail.io.layouts.records import Records
 from nextfail.io.mapping import Mapping
-from nextfail.io.options import DECLARED, ROLES, ReadOptions, check_options
+from nextfail.io.options import DECLARED, POPULATION_ROLES, ROLES, ReadOptions, check_options
 from nextfail.io.reading import GroupBy, Reading
 from nextfail.io.table.columns import Column, Table
 from nextfail.io.table.frames import is_frame
@@ -20,12 +20,16 @@ from nextfail.io.table.source import File, Source, load
 from nextfail.notes import distinct
 
 _ROWS, _RECORDS_IN_ROW, _MOST_QUESTIONS = 8, 3, 4
+_CLAIMS = ("id", "start", "end", "status", "count")
 
 
 def preview(source: Source, options: ReadOptions, group_by: GroupBy | None) -> dict[str, Any]:
     """The fields of a `Preview`."""
     check_options(options)
     source = source if is_frame(source) else File("", load(source))
+    population = options.get("population")
+    if population is not None and not is_frame(population):  # A stream can be read only once.
+        options = options | {"population": File("", load(population))}
     reading, read, questions = Reading(options, group_by), None, []
     try:
         read = _read(reading, source)
@@ -42,14 +46,17 @@ def preview(source: Source, options: ReadOptions, group_by: GroupBy | None) -> d
         questions += [each for each in read.values() if isinstance(each, InputError)]
     if (mapping := reading.mapping) is not None:
         decisions = _decisions(mapping, options)
+        pins = _pins(reading, {each["option"]: each["value"] for each in decisions})
+        units = reading.population
         fields |= {
             "layout": mapping.layout,
             "columns": tuple(_column(mapping, column) for column in mapping.table.columns),
             "rows": _rows(mapping.table, reading.records),
             "decisions": decisions,
-            "options": _pins(
-                mapping, options, {each["option"]: each["value"] for each in decisions}, group_by
-            ),
+            "population_columns": tuple(_column(units, c) for c in units.table.columns)
+            if units
+            else (),
+            "options": pins,
         }
     return fields | {"questions": tuple(questions[:_MOST_QUESTIONS])}
 
@@ -93,10 +100,10 @@ def _decisions(mapping: Mapping, options: ReadOptions) -> tuple[dict[str, Any], 
     )
 
 
-def _pins(
-    mapping: Mapping, options: ReadOptions, decided: dict[str, Any], group_by: GroupBy | None
-) -> dict[str, Any]:
-    """The caller's options, and one for each decision and each role."""
+def _pins(reading: Reading, decided: dict[str, Any]) -> dict[str, Any]:
+    """The caller's options other than a second table, and one for each decision and each role."""
+    mapping, units, options = reading.mapping, reading.population, reading.options
+    assert mapping is not None
     table = mapping.table
     pins = {
         name: value for name, value in options.items() if value is not None and value is not False
@@ -109,9 +116,22 @@ def _pins(
     for role in ROLES:
         if (column := mapping[role]) is not None:
             pins[f"{role}_column"] = _name_of(table, column)
+    if units is not None:
+        pins.pop("population", None)
+        for prefix, each, roles in (
+            ("", mapping, _CLAIMS),
+            ("population_", units, POPULATION_ROLES),
+        ):
+            for role in roles:
+                column = each[role]
+                if column is not None or (role != "time" and reading.records is not None):
+                    pins[f"{prefix}{role}_column"] = (
+                        _name_of(each.table, column) if column else "none"
+                    )
+        return pins
     # Naming one column can make another look likely for a role that it did not have.
     with suppress(InputError):
-        again = Reading(cast("ReadOptions", pins), group_by).map(
+        again = Reading(cast("ReadOptions", pins), reading.group_by).map(
             replace(table, notes=[], decisions={})
         )
         pins |= {

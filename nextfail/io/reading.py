@@ -1,7 +1,7 @@
 """Read a sample, or one for each group: a table, then its mapping, then its records."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Unpack
 
@@ -13,18 +13,29 @@ from nextfail.errors import AmbiguityError, InputError
 from nextfail.io.detect import detect
 from nextfail.io.detect.charts import chart_header
 from nextfail.io.detect.draft import Draft
-from nextfail.io.detect.unused import note_unused
+from nextfail.io.detect.population import find_claims, find_shared_id, find_units
+from nextfail.io.detect.unused import find_spare, note_unused
 from nextfail.io.layouts.ages import read_ages
 from nextfail.io.layouts.assembly import make_sample
 from nextfail.io.layouts.dated import read_dated
-from nextfail.io.layouts.groups import group_rows, line_ranges
-from nextfail.io.layouts.labels import Labels, read_labels
+from nextfail.io.layouts.groups import group_rows
+from nextfail.io.layouts.joined import Joined, in_population, read_joined
+from nextfail.io.layouts.labels import read_labels
+from nextfail.io.layouts.log import read_log
 from nextfail.io.layouts.nevada import read_chart
 from nextfail.io.layouts.records import Records
-from nextfail.io.options import DECLARED, ReadOptions, check_options
-from nextfail.io.table.columns import SEPARATOR, Column, Table
-from nextfail.io.table.opening import open_table
-from nextfail.io.table.source import Source
+from nextfail.io.layouts.spells import table_spells
+from nextfail.io.options import (
+    DECLARED,
+    ReadOptions,
+    check_options,
+    has_population,
+    population_options,
+)
+from nextfail.io.table.columns import SEPARATOR, Column, Table, line_ranges
+from nextfail.io.table.frames import is_frame
+from nextfail.io.table.opening import open_population, open_table
+from nextfail.io.table.source import File, Source, load
 from nextfail.io.table.spelling import decimal_mark, is_number
 from nextfail.notes import attach, surviving
 from nextfail.options import documented
@@ -40,36 +51,68 @@ class Reading:
         self.options, self.group_by = options, group_by
         self.notes: list[str] = []
         self.mapping: Draft | None = None
+        self.population: Draft | None = None
         self.records: Records | None = None
+        self._units: Table | None = None
 
     def open(self, source: Source) -> Table:
         """The cells of a file or a frame."""
         header = partial(chart_header, stated=self.options.get("layout") == "nevada")
+        population = self.options.get("population")
+        if population is None and has_population(self.options):
+            population = source = source if is_frame(source) else File("", load(source))
         with surviving(self.notes):
-            return open_table(source, self.options, self.notes, header)
+            if population is None:
+                return open_table(source, self.options, self.notes, header)
+            with in_population(self.notes, notes := list[str]()):
+                self._units = open_population(population, self.options, notes)
+            taken = self.options.get("population_sheet") if population is source else None
+            return open_table(source, self.options, self.notes, header, taken)
 
     def map(self, table: Table) -> Draft:
         """How the table is to be read."""
         self.mapping = Draft(table, self.options.copy())
-        self.mapping.apply_options(self.group_by)
-        detect(self.mapping)
+        if self._units is None:
+            self.mapping.apply_options(self.group_by)
+            detect(self.mapping)
+            return self.mapping
+        # Every unit needs its group and its stresses, so those are the population's.
+        self.mapping.options["stress_columns"] = None
+        self.mapping.apply_options(None)
+        self.population = Draft(self._units, population_options(self.options))
+        described = partial(in_population, table.notes, self._units.notes)
+        with described():
+            self.population.apply_options(self.group_by)
+        find_shared_id(self.mapping, self.population)
+        with described():
+            find_units(self.population)
+            find_spare(self.population)
+        find_claims(self.mapping, self.population)
         return self.mapping
+
+    @property
+    def stresses(self) -> list[str]:
+        """The whole header of each stress."""
+        mapping = self.population or self.mapping
+        return list(mapping.stresses if mapping else ())
 
     def sample(self, table: Table) -> Sample:
         """The sample of the whole table."""
         with surviving(table.notes):
-            return make_sample(*self._read(self.map(table)), self.options, table.notes)
+            records, labels, _ = self._read(self.map(table))
+            return make_sample(records, labels, self.options, table.notes)
 
     def groups(self, table: Table) -> dict[str, Sample | InputError]:
         """The sample of each group. One that is no sample gives its error, and the rest go on."""
         with surviving(table.notes):
             mapping = self.map(table)
-            groups = group_rows(table, mapping.groups)
-            records, labels = self._read(mapping)
-        group_of = np.empty(len(table.lines), dtype=np.int64)
+            units = self.population or mapping
+            groups = group_rows(units.table, units.groups)
+            records, labels, unit_of = self._read(mapping)
+        group_of = np.empty(len(units.table.lines), dtype=np.int64)
         for number, rows in enumerate(groups.values()):
             group_of[rows] = number
-        owners = group_of[records.rows]
+        owners = group_of[unit_of[records.rows]]
         sizes = np.bincount(owners, minlength=len(groups))
         members = np.split(np.argsort(owners, kind="stable"), np.cumsum(sizes)[:-1])
         samples: dict[str, Sample | InputError] = {}
@@ -78,17 +121,32 @@ class Reading:
             try:
                 samples[name] = make_sample(records.only(index), labels, self.options, table.notes)
             except InputError as error:
-                lines = line_ranges(table.lines[rows])
+                lines = line_ranges(table.lines[rows]) if units is mapping else ""
                 where = f" ({table.place.lower()}{'s' * (len(rows) > 1)} {lines})" if lines else ""
                 sentence = f"In the group {quoted(name, 100)}{where}, {continued(str(error))}"
                 samples[name] = attach(error.reworded(sentence), table.notes)
         return samples
 
-    def _read(self, mapping: Draft) -> tuple[Records, Labels]:
-        read = {"nevada": read_chart, "dates": read_dated}.get(mapping.layout or "", read_ages)
-        self.records = read(mapping)
+    def _read(self, mapping: Draft) -> Joined:
+        if self.population is not None:
+            read = read_joined(mapping, self.population)
+        else:
+            records = _layout_of(mapping)(mapping)
+            if self.options.get("after_failure") is not None:
+                records = table_spells(mapping, records)
+            self.records = records
+            read = Joined(
+                records, read_labels(mapping, records), np.arange(len(mapping.table.lines))
+            )
+        self.records = read.records
         note_unused(mapping)
-        return self.records, read_labels(mapping, self.records)
+        return read
+
+
+def _layout_of(mapping: Draft) -> Callable[[Draft], Records]:
+    if mapping.layout == "nevada":
+        return read_chart
+    return read_dated if mapping.has("start") else read_log if mapping.has("end") else read_ages
 
 
 @documented(DECLARED)

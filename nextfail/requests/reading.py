@@ -62,7 +62,7 @@ class DataRequest(Request[Preview]):
         reading = Reading(options, self.group_by)
         table = reading.open(self.data)
         read = reading.sample(table) if self.group_by is None else reading.groups(table)
-        return read, list(reading.mapping.stresses if reading.mapping else ())
+        return read, reading.stresses
 
     def _answer(self, resources: Resources) -> Preview:
         options = self._checked_options()

@@ -3,7 +3,7 @@
 from dataclasses import KW_ONLY
 from typing import Annotated, Any
 
-from nextfail.data import Sample, as_sample
+from nextfail.data import Sample
 from nextfail.fitting.average import is_average
 from nextfail.options import Option
 from nextfail.progress import steps
@@ -41,7 +41,7 @@ class ReportRequest(PredictOptions[Report], LifeOptions[Report], CountOptions[Re
     backtest: Annotated[bool, Option("Add a backtest on the past of the data.")] = False
 
     def _answer(self, resources: Resources) -> Report:
-        sample = as_sample(self.times, self.n, self.elapsed, self.in_service)
+        sample = self._sample()
         questions = self._questions(sample, resources)
         results = tuple(question.run(resources) for question in steps(questions))
         return Report(title=self.title, results=results)

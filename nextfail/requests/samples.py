@@ -4,11 +4,12 @@ from collections.abc import Mapping, Sequence
 from concurrent.futures import Executor
 from dataclasses import KW_ONLY, replace
 from functools import partial
-from typing import Annotated, Any, TypeAlias, TypeVar
+from typing import Annotated, Any, ClassVar, TypeAlias, TypeVar, cast
 
 from numpy.typing import ArrayLike
 
 from nextfail.data import Sample, as_sample, life_data
+from nextfail.data.sample import without_ids
 from nextfail.errors import NextfailError
 from nextfail.fitting.context import FitContext
 from nextfail.lookup.workers import map_tasks
@@ -27,11 +28,14 @@ _Other = TypeVar("_Other", bound="SampleRequest[Any]")
 
 @request
 class SampleRequest(Request[Answer]):
-    """`times` are the failure times so far, in any order; a `Sample`; or SciPy's `CensoredData`.
+    """`times` are the failure times so far, a `Sample`, a data frame or SciPy's `CensoredData`.
 
     `n` is the number of units put on test, unless `times` accounts for them all, and `elapsed` the
     time that the test has reached. With `in_service`, suspended units still run at their own ages.
     """
+
+    # Only a question that names units needs a row for each. The others merge those of one age.
+    names_units: ClassVar[bool] = False
 
     times: Times
     n: int | None = None
@@ -100,7 +104,8 @@ class SampleRequest(Request[Answer]):
         return kind(**{name: v for name, v in own.items() if kind.takes(name)} | changes)
 
     def _answer(self, resources: Resources) -> Answer:
-        sample = as_sample(self.times, self.n, self.elapsed, self.in_service)
+        sample = self._sample()
+        sample = sample if self.names_units else without_ids(sample)
         with surviving(list(sample.notes)):
             sample = with_coverage(
                 sample,
@@ -110,6 +115,20 @@ class SampleRequest(Request[Answer]):
                 lot_entry=self.lot_entry,
             )
             return self._analyse(sample, self._context(sample, resources))
+
+    def _sample(self) -> Sample:
+        shape: tuple[int, ...] = getattr(self.times, "shape", ())
+        if not (hasattr(self.times, "columns") and len(shape) == 2 and shape[1] > 1):
+            return as_sample(self.times, self.n, self.elapsed, self.in_service)
+        from nextfail.io import read_sample
+
+        return read_sample(
+            cast("Any", self.times),
+            n=self.n,
+            elapsed=self.elapsed,
+            in_service=self.in_service,
+            stress_columns=dict(self.stress) if isinstance(self.stress, Mapping) else None,
+        )
 
     def _analyse(self, sample: Sample, context: FitContext) -> Answer:
         raise NotImplementedError

@@ -23,15 +23,17 @@ class Preview(Result):
         layout: such as "times", "bounds", "dates" or "nevada"; None while it is open.
         columns: each with its `number`, `name`, `role` and `reason`. A role is the name of an
             option without "_column", or "stress", "group" or "returns"; None for an unused column.
+        population_columns: the same for the table that `population` gives.
         rows: the first few, each with its `line`, its `cells` as written, and how it was `read`.
         decisions: what was guessed of the file's format, each with `option`, `value` and `reason`.
         questions: the errors that `read_sample` would raise, the first of them first.
-        options: those that pin this reading.
+        options: those that pin this reading, beside the same `population`.
         sample, groups: what was read, if anything was; with `group_by`, a sample for each group.
     """
 
     layout: str | None = None
     columns: tuple[dict[str, Any], ...] = ()
+    population_columns: tuple[dict[str, Any], ...] = ()
     rows: tuple[dict[str, Any], ...] = ()
     decisions: tuple[dict[str, Any], ...] = ()
     questions: tuple[NextfailError, ...] = ()
@@ -63,6 +65,11 @@ class Preview(Result):
         columns = Table([Column(key, [each[key] for each in self.columns]) for key in keys])
         if self.columns:
             blocks.append(columns)
+        if units := self.population_columns:
+            blocks += [
+                "The population:",
+                Table([Column(k, [each[k] for each in units]) for k in keys]),
+            ]
         if self.rows:
             written = [printable(" | ".join(row["cells"]), _WIDEST_ROW) for row in self.rows]
             lines, read = ([row[key] for row in self.rows] for key in ("line", "read"))

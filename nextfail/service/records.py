@@ -87,8 +87,8 @@ def _spread(lot_entry: Any, sample: Sample) -> bool | None:
     calendar = life_data(sample).calendar
     if spread and not (calendar and calendar.period):
         raise ConflictError(
-            "`lot_entry` is for lots that are dated by their period, as in a Nevada chart, and "
-            "these data have none; leave it out."
+            "`lot_entry='spread'` needs both the lots and their failures dated by period, as in a "
+            "Nevada chart; leave it out where failures are dated by the day, or give their months."
         )
     return spread
 

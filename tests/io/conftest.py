@@ -56,7 +56,7 @@ def same_sample():
 
     def same_sample(first, second):
         one, other = life_data(first), life_data(second)
-        names = ("lower", "upper", "counts", "running", "entry", "modes", "started")
+        names = ("lower", "upper", "counts", "running", "entry", "modes", "started", "offset")
         return (
             all(np.array_equal(getattr(one, name), getattr(other, name)) for name in names)
             and (first.to_dict(), one.calendar) == (second.to_dict(), other.calendar)

@@ -82,13 +82,6 @@ def test_an_empty_status_is_called_empty(read, refusal):
     assert "is empty" in refusal(read, text, status_column="status")
 
 
-def test_repairs_are_named(read, refusal):
-    text = "engine,days,event\nA,90,{0}\nA,700,{1}\nB,650,{1}\nC,30,{0}\nC,80,{0}\nC,600,{1}\n"
-    assert "6 rows are of 3 units" in refusal(read, text.format("replacement", "end"))
-    assert "repairs" in codes_of(read(text.format("F", "S")).notes)
-    assert codes_of(read("serial,hours\nA,10\nA,25\nB,30\n").notes)[0] == "repairs"
-
-
 @pytest.mark.parametrize(
     ("name", "cells", "option"),
     [

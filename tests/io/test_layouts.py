@@ -193,7 +193,7 @@ def test_an_unclear_file_names_the_option_that_settles_it(read, refusal, text, s
         ("hours,status\nca. 30,F\n32,F\n", "Line 2 has 'ca. 30'"),
         ("n/a,Failure\n32,Failure\n", "Line 1 has 'n/a'"),
         ("id,time\n1,2024-01-02\n2,2024-01-05\n", "date"),
-        ("id,date\n1,2024-01-02\n2,2024-01-05\n", "--time-column"),
+        ("id,date\n1,2024-01-02\n2,2024-01-05\n", "--population"),
         ("failed on\n02.01.2024\n05.01.2024\n", "date"),
         ("time\n1:30\n2:45\n", "clock"),
         ("id time status\nA 32 F\n35 F\n", "Line 3"),

@@ -94,8 +94,12 @@ def test_the_first_message_names_the_option(public, refusal, advice, name):
     assert (sample.n, sample.suspended.total) == (len(lines), unfailed)
 
 
-def test_the_valve_seats_are_repairs(public, refusal):
-    assert "repairs" in refusal(read_sample, public / "as-saved" / "ValveSeat.txt")
+def test_the_valve_seats_are_repairs(public, refusal, weibull):
+    path = public / "as-saved" / "ValveSeat.txt"
+    assert "--after-failure repaired" in refusal(read_sample, path)
+    sample = read_sample(path, after_failure="repaired")
+    assert (sample.r, sample.running.total) == (48, 41)
+    assert weibull(sample) == pytest.approx((1.39958, 553.643), rel=1e-5)
 
 
 def test_the_fleets(public):

@@ -1,7 +1,7 @@
 """Decide how a table is to be read, or ask. All guessing from headers is here, with its reasons."""
 
-from nextfail.errors import ConflictError, UnsupportedError
-from nextfail.io.detect import charts, clocks, kinds, repeats, unused
+from nextfail.errors import ConflictError
+from nextfail.io.detect import charts, clocks, histories, kinds, repeats, unused
 from nextfail.io.detect.draft import Draft
 from nextfail.io.detect.roles import find_roles
 from nextfail.io.detect.status import find_failures
@@ -11,19 +11,15 @@ from nextfail.io.table.vocabulary import FAILURE_WORDS, RETURN_WORDS
 def detect(draft: Draft) -> None:
     """Settle all that the options left open."""
     if charts.is_chart(draft):
-        if draft.options.get("counts") == "cumulative":
-            raise UnsupportedError(
-                "A Nevada chart cannot be read as running totals; give each period's own returns, "
-                "and leave `counts` out.",
-                option="counts",
-            )
         charts.find_chart(draft)
-    else:
+    elif not repeats.find_log(draft):
         find_roles(draft, draft.options)
         _find_layout(draft)
-        repeats.check_for_repairs(draft)
-        find_failures(draft)
-        repeats.note_repeated_serials(draft)
+        repeats.find_id(draft)
+        if draft.options.get("after_failure") is None:
+            find_failures(draft)
+        else:
+            histories.find_history(draft)
     unused.find_spare(draft)
 
 

@@ -129,15 +129,15 @@ def find_dates(draft: Draft, options: ReadOptions) -> None:
         draft.forbid(("time", "lower", "upper", "removed"), asked[0])
     elif draft.has("time", "lower", "upper") or "start" in draft.columns or "end" in draft.columns:
         return
-    dated = draft.where(lambda c: holds_dates(c, compact=_names_date(c)))
+    dated = draft.where(lambda c: holds_dates(c, compact=names_date(c)))
     if options.get("date_format") == SERIAL:
         numbers = draft.where(lambda c: c not in dated and kinds.may_be_serial_dates(c))
-        dated += [c for c in numbers if _names_date(c) or kinds.names_entry(c)]
+        dated += [c for c in numbers if names_date(c) or kinds.names_entry(c)]
     unfilled = draft.where(
-        lambda c: c.words & known.END_WORDS and all(map(is_open_end, c.head)) and _names_date(c)
+        lambda c: c.words & known.END_WORDS and all(map(is_open_end, c.head)) and names_date(c)
     )
     if asked and not dated and not draft.has("start", "end"):
-        serials = draft.where(lambda c: _names_date(c) and kinds.may_be_serial_dates(c))
+        serials = draft.where(lambda c: names_date(c) and kinds.may_be_serial_dates(c))
         _refuse_calendar_numbers(serials or draft.where(kinds.holds_calendar_numbers))
         raise AmbiguityError(
             f"{asked[0]} needs dates, and no column clearly holds them; "
@@ -191,7 +191,7 @@ def _refuse_calendar_numbers(columns: list[Column]) -> None:
         )
 
 
-def _names_date(column: Column) -> bool:
+def names_date(column: Column) -> bool:
     words = column.words
     return "date" in words or bool(
         words & (known.START_WORDS | known.END_WORDS) and not words & kinds.COUNTING
@@ -234,6 +234,7 @@ def find_time(draft: Draft) -> None:
     numeric = draft.where(lambda c: kinds.may_be_times(c, table) and c not in dates)
     if not named and all(map(kinds.names_other_than_life, numeric)):
         _refuse_calendar_numbers(dates)
+    named = [c for c in named if not kinds.is_never_life(c)]
     found = [c for c in named if c.is_numeric] or named or numeric
     if len(found) == 1 and kinds.names_other_than_life(found[0]):
         rivals = [c for c in numeric if c not in found]
@@ -241,7 +242,13 @@ def find_time(draft: Draft) -> None:
     elif len(found) == 1:
         found = found + [c for c in numeric if c not in found and c.words & known.LIFE_WORDS]
     elif not found and len(draft.unused) == 1 and not kinds.is_index(draft.unused[0], table):
-        found = draft.unused[:]
+        found = draft.where(lambda c: not kinds.is_never_life(c))
+    if not found and (others := draft.where(lambda c: c.is_numeric and kinds.is_never_life(c))):
+        raise AmbiguityError(
+            f"No column clearly holds the times, as {references(others)} may be an id, a downtime "
+            "or a reading; add each unit's age, or name the column of lives with `time_column`.",
+            choices=[column.key for column in draft.unused],
+        )
     draft.settle(
         "time",
         found,

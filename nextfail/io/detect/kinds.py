@@ -18,6 +18,23 @@ def names_other_than_life(column: Column) -> bool:
     return bool(column.words & known.NOT_LIFE_WORDS)
 
 
+def names_id(column: Column) -> bool:
+    """Such as 'Serial No.', 'machineID' or 'pump', but not 'claim id'."""
+    words = column.words
+    if words & (known.NOT_UNIT_WORDS | known.TIME_WORDS - {"t"} | known.COUNT_WORDS | {"date"}):
+        return False
+    if words & known.ID_WORDS or words - {"number", "no"} == {"s", "n"}:
+        return True
+    plain = known.MACHINE_WORDS | {"no", "nr", "num", "number", "name", "code"}
+    return bool(words & known.MACHINE_WORDS) and words <= plain
+
+
+def is_never_life(column: Column) -> bool:
+    """An id, a downtime, or a reading of wear."""
+    other = column.words & (known.ID_WORDS | known.READING_WORDS) or names_id(column)
+    return bool(column.words & known.NEVER_LIFE_WORDS or (other and not names_time(column)))
+
+
 def names_mode(column: Column) -> bool:
     return bool(column.words & known.MODE_WORDS)
 
@@ -83,7 +100,8 @@ def is_index(column: Column, table: Table) -> bool:
 
 
 def may_be_times(column: Column, table: Table) -> bool:
-    return column.is_numeric and not are_flags(column.codes) and not is_index(column, table)
+    excluded = are_flags(column.codes) or is_index(column, table) or is_never_life(column)
+    return column.is_numeric and not excluded
 
 
 def holds_bounds(column: Column) -> bool:

@@ -7,7 +7,7 @@ from nextfail.io.table import vocabulary as known
 from nextfail.io.table.columns import Column, references
 from nextfail.io.table.dates import holds_dates
 from nextfail.io.table.vocabulary import keyword
-from nextfail.notes import Note
+from nextfail.notes import Note, as_note
 
 # Each one kept can multiply the rows that a sample holds.
 _MOST_SPARE = 6
@@ -35,7 +35,16 @@ def _advice(column: Column, draft: Draft) -> str:
     table = draft.table
     if kinds.is_index(column, table) or kinds.is_row_number(column):
         return ""
+    if any(
+        note.code == "repairs" and note.column == column.key for note in map(as_note, table.notes)
+    ):
+        return ""
     if kinds.names_cumulative(column) and draft.has("count"):
+        return ""
+    if draft.layout == "claims" and not (kinds.names_mode(column) or holds_dates(column)):
+        may_count = column.is_numeric and column.words & kinds.COUNTING and not draft.has("count")
+        return "; give `count_column` if it counts the claims of its row" * bool(may_count)
+    if kinds.names_id(column) and draft.has("id") and not kinds.has_few_values(column, table):
         return ""
     if not column.head:
         return _advice_if_empty(column, draft)
@@ -88,7 +97,7 @@ def _advice_if_empty(column: Column, draft: Draft) -> str:
 
 
 def _advice_on_dates(column: Column, draft: Draft) -> str:
-    if not draft.has("start"):
+    if not draft.has("start", "end"):
         ends = draft.where(lambda c: c.words & known.END_WORDS and holds_dates(c))
         begins = column.words & known.START_WORDS or kinds.names_entry(column)
         matters = ends and begins and column not in ends and not draft.has("lower")

@@ -5,13 +5,14 @@ from dataclasses import replace
 import numpy as np
 
 from nextfail.arrays import Floats, Ints, Mask
+from nextfail.data.columns import as_number
 from nextfail.io.layouts import checks
 from nextfail.io.layouts.bounds import read_bounds
 from nextfail.io.layouts.labels import status_of_modes
 from nextfail.io.layouts.records import Records
-from nextfail.io.layouts.status import Status, read_status
 from nextfail.io.mapping import Mapping
 from nextfail.io.options import ReadOptions
+from nextfail.io.status import Status, read_status
 from nextfail.io.table.columns import Column, Table
 from nextfail.io.table.notation import Numbers, not_a_number, read_counts, read_numbers, unit_label
 from nextfail.notes import Note
@@ -28,7 +29,7 @@ def read_ages(mapping: Mapping) -> Records:
             records = replace(records, running=~status.failed & ~status.removed)
         sequential = "at-risk" if options.get("inspected") else None
         records = _with_counts(mapping, records, options.get("layout") or sequential)
-        if not options.get("in_service"):
+        if not options.get("in_service") and not options.get("after_failure"):
             checks.note_early_running(table, records, status)
     if options.get("inspected"):
         records = _since_inspection(mapping, records)
@@ -49,6 +50,8 @@ def _times(mapping: Mapping, options: ReadOptions) -> tuple[Records, Status]:
         if not options.get("inspected"):
             remedy = "give `inspected` if it came since the time before, or give `lower_column`"
             table.refuse(status.interval, words, "but the row has only one time", remedy)
+    elif options.get("runout") is not None:
+        status, counted_by = Status.plain(~outlived & (times < _runout(options))), "status"
     elif outlived.any():
         table.note(
             Note(
@@ -73,6 +76,10 @@ def _times(mapping: Mapping, options: ReadOptions) -> tuple[Records, Status]:
         counted_by=counted_by,
     )
     return records, status
+
+
+def _runout(options: ReadOptions) -> float:
+    return as_number(options.get("runout"), "runout")
 
 
 def _with_counts(mapping: Mapping, records: Records, layout: str | None) -> Records:

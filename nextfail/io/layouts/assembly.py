@@ -8,12 +8,13 @@ import numpy as np
 from nextfail.data.columns import as_whole_number
 from nextfail.data.intervals import checked_rows
 from nextfail.data.limits import MAX_ROWS
+from nextfail.data.process import AFTER_FAILURE, ONCE
 from nextfail.data.ranks import as_ranks
 from nextfail.data.sample import Sample, run_on, sample_of
 from nextfail.errors import CellError, ConflictError, MissingOptionError
 from nextfail.io.layouts.labels import Labels
 from nextfail.io.layouts.records import Records
-from nextfail.io.options import ReadOptions
+from nextfail.io.options import ReadOptions, has_population
 from nextfail.notes import Note
 
 
@@ -23,6 +24,10 @@ def make_sample(
     """The sample of a whole table, or of one group."""
     if not records.counts.any() and (options.get("n") is None or not len(records.rows)):
         raise CellError("No row holds any unit; check the counts, or give `n` if none has failed.")
+    if options.get("after_failure") is not None:
+        if records.unnamed is not None:
+            labels = labels._replace(spare={})
+        return _sample(records, labels, options | {"in_service": True, "elapsed": None}, notes)
     exact = ((records.lower == records.upper) | ~records.failed) & records.counts.any()
     extras = (records.entry, records.running, records.calendar, labels.modes)
     if exact.all() and not labels.stresses and all(each is None for each in extras):
@@ -57,7 +62,11 @@ def _of_times(
     if ranks is not None:
         keywords["ranks"] = as_ranks(ranks, name="observed_ranks", most=MAX_ROWS)
     listed = records.counted_by or records.progressive
-    if labels.spare and ranks is None and (n == records.counts.sum() or (listed and n is None)):
+    if (
+        (labels.spare or labels.ids is not None)
+        and ranks is None
+        and (n == records.counts.sum() or (listed and n is None))
+    ):
         return _sample(records, labels, options, notes)
     return Sample(
         failures.lower,
@@ -95,7 +104,7 @@ def _of_bounds(
         records = records.with_unfailed(
             records.rows[last], records.times[last], np.array([n - listed])
         )
-        labels = labels._replace(spare={})
+        labels = labels._replace(spare={}, ids=None)
     elif n is None and not records.progressive:
         if options.get("inspected") and not records.counted_by:
             raise MissingOptionError(
@@ -108,6 +117,9 @@ def _of_bounds(
 def _sample(records: Records, labels: Labels, options: ReadOptions, notes: Sequence[str]) -> Sample:
     records = records.only(records.counts > 0)
     stresses = labels.stresses or labels.spare
+    ids = None if labels.ids is None else labels.ids[records.rows]
+    if ids is not None and records.unnamed is not None:
+        ids[records.unnamed] = ""
     data = checked_rows(
         records.lower,
         records.upper,
@@ -118,8 +130,13 @@ def _sample(records: Records, labels: Labels, options: ReadOptions, notes: Seque
         running=records.running,
         started=records.started,
         calendar=records.calendar,
-        in_service=options.get("in_service", False) or records.calendar is not None,
+        in_service=options.get("in_service", False)
+        or records.calendar is not None
+        or has_population(options),
+        ids=ids,
         delays=records.delays,
+        offset=records.offset,
+        process=AFTER_FAILURE.get(options.get("after_failure") or "", ONCE),
     )
     return sample_of(run_on(data, options.get("elapsed")), records.unit, tuple(notes))
 

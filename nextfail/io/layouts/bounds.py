@@ -5,8 +5,8 @@ import re
 import numpy as np
 
 from nextfail.io.layouts.records import Records
-from nextfail.io.layouts.status import Status, read_status
 from nextfail.io.mapping import Mapping
+from nextfail.io.status import Status, read_status
 from nextfail.io.table.notation import read_numbers, unit_label
 
 _SIDE = re.compile(

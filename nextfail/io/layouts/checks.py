@@ -6,7 +6,7 @@ import numpy as np
 
 from nextfail.arrays import Floats
 from nextfail.io.layouts.records import Records
-from nextfail.io.layouts.status import Status
+from nextfail.io.status import Status
 from nextfail.io.table.columns import Column, Table
 from nextfail.io.table.vocabulary import are_flags, is_total, keyword
 from nextfail.notes import Note

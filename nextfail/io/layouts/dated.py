@@ -12,10 +12,10 @@ from nextfail.errors import AmbiguityError, ConflictError, MissingOptionError
 from nextfail.io.layouts.ages import entry_ages
 from nextfail.io.layouts.labels import status_of_modes
 from nextfail.io.layouts.records import Records
-from nextfail.io.layouts.status import Status, read_status
 from nextfail.io.mapping import Mapping
 from nextfail.io.options import ReadOptions
-from nextfail.io.table.columns import Column
+from nextfail.io.status import Status, read_status
+from nextfail.io.table.columns import Column, Table
 from nextfail.io.table.dates import (
     SERIAL,
     end_of_month,
@@ -34,7 +34,7 @@ _DATED_ROLES = ("start", "end", "entry", "suspension", "reported")
 _FEWEST_FIRSTS = 3
 
 
-class _Timeline(NamedTuple):
+class Timeline(NamedTuple):
     """Each row's dates in days, or in months where the file gives no more. NaN is a blank."""
 
     start: Floats
@@ -49,16 +49,38 @@ class _Timeline(NamedTuple):
         """Whether there are times of day."""
         return any((dates % 1 > 0).any() for dates in self[:4])
 
+    def only(self, rows: Ints | Mask) -> "Timeline":
+        start, end, entry, removal, reported = (dates[rows] for dates in self[:5])
+        return Timeline(start, end, entry, removal, reported, self.in_months)
+
 
 def read_dated(mapping: Mapping) -> Records:
     """The ages that the dates imply, as they stood on `as_of`."""
     options = mapping.options
-    table, line = mapping.table, _timeline(mapping, options.get("date_format"))
+    line = read_timeline(mapping, options.get("date_format"))
     status = _status(mapping, line)
-    end = _checked_end(mapping, line, status)
-    counts = np.ones(len(end), dtype=np.int64)
-    if (column := mapping["count"]) is not None:
-        counts = read_counts(table, column, counts > 0)
+    line = line._replace(end=checked_end(mapping, line, status))
+    records = aged(
+        mapping, line, status, row_counts(mapping), checked_delays(mapping, line, status)
+    )
+    if (column := _entry_of_ages(mapping, options.get("date_format"))) is not None:
+        _check_unit(column, records.unit)
+        records = replace(records, entry=entry_ages(mapping, column, records))
+    return records
+
+
+def row_counts(mapping: Mapping) -> Ints:
+    """How many units each row stands for."""
+    counts = np.ones(len(mapping.table.lines), dtype=np.int64)
+    column = mapping["count"]
+    return counts if column is None else read_counts(mapping.table, column, counts > 0)
+
+
+def aged(
+    mapping: Mapping, line: Timeline, status: Status, counts: Ints, delays: Floats | None
+) -> Records:
+    """A record for each row of a checked timeline that had begun by `as_of`."""
+    options, end = mapping.options, line.end
     said_to_run = np.isnan(end) | status.running
     if options.get("in_service"):
         said_to_run |= ~status.failed & ~status.removed
@@ -67,7 +89,6 @@ def read_dated(mapping: Mapping) -> Records:
     # A plain date is an instant. A month, or a day with times in it, counts to its end.
     now = last + (line.in_months or line.has_clock)
     entry = np.fmax(line.entry, line.start)
-    delays = _delays(mapping, line, status, end)
     present, later = entry < last + 1, (end if delays is None else end + delays) >= last + 1
     _note_later(mapping, as_of, counts, present, later & present & ~said_to_run)
     _note_last_seen(mapping, as_of, counts[present & said_to_run & (end < last)])
@@ -92,11 +113,7 @@ def read_dated(mapping: Mapping) -> Records:
         calendar=Calendar(as_of, unit, line.in_months / scale),
         delays=None if delays is None else delays * failed / scale,
     )
-    records = records.only(present)
-    if (column := _entry_of_ages(mapping, options.get("date_format"))) is not None:
-        _check_unit(column, unit)
-        records = replace(records, entry=entry_ages(mapping, column, records))
-    return records
+    return records.only(present)
 
 
 def _check_unit(column: Column, unit: str) -> None:
@@ -115,12 +132,14 @@ def _entry_of_ages(mapping: Mapping, date_format: str | None) -> Column | None:
     return None if holds_dates(column, compact=True) else column
 
 
-def _timeline(mapping: Mapping, date_format: str | None) -> _Timeline:
+def read_timeline(mapping: Mapping, date_format: str | None) -> Timeline:
+    """The dates of each row. A log has no starts."""
     table = mapping.table
     columns = {role: column for role in _DATED_ROLES if (column := mapping[role]) is not None}
     if _entry_of_ages(mapping, date_format):
         del columns["entry"]
-    start = columns["start"]
+    first = "start" if "start" in columns else "end"
+    start = columns[first]
     if start.is_numeric and date_format is None and not holds_dates(start, compact=True):
         raise AmbiguityError(
             f"There are numbers in {start.label}, and no dates; give `date_format='{SERIAL}'` if "
@@ -128,15 +147,21 @@ def _timeline(mapping: Mapping, date_format: str | None) -> _Timeline:
             "the failures."
         )
     read = dict(zip(columns, read_dates(table, list(columns.values()), date_format), strict=True))
-    table.refuse(np.isnan(read["start"].days), start, "where a date is needed")
+    table.refuse(np.isnan(read[first].days), start, "where a date is needed")
     blank = np.full(len(table.lines), np.nan)
     days = [read[role].days if role in read else blank for role in _DATED_ROLES]
-    in_months = any(dates.whole_months for dates in read.values())
+    return timeline_of(table, days, any(dates.whole_months for dates in read.values()), date_format)
+
+
+def timeline_of(
+    table: Table, days: list[Floats], in_months: bool, date_format: str | None
+) -> Timeline:
+    """The timeline of some days, which is in months if they stand for those."""
     advice = "give full dates for a finer answer"
-    if not in_months and date_format is None and _are_all_firsts(days):
+    if not in_months and date_format is None and are_all_firsts(days):
         in_months, advice = True, "give `date_format='%Y-%m-%d'` if they are true days"
     if not in_months:
-        return _Timeline(*days, False)  # type: ignore[call-arg, arg-type]
+        return Timeline(*days, False)  # type: ignore[call-arg, arg-type]
     table.note(
         Note(
             "whole-months",
@@ -145,16 +170,16 @@ def _timeline(mapping: Mapping, date_format: str | None) -> _Timeline:
         )
     )
     months = list(map(months_of, days))
-    return _Timeline(*months, True)  # type: ignore[call-arg, arg-type]
+    return Timeline(*months, True)  # type: ignore[call-arg, arg-type]
 
 
-def _are_all_firsts(columns: list[Floats]) -> bool:
+def are_all_firsts(columns: list[Floats]) -> bool:
     """A spreadsheet keeps 'Jan 2024' as the first of January."""
     days = np.unique(np.concatenate([dates[~np.isnan(dates)] for dates in columns]))
     return len(days) >= _FEWEST_FIRSTS and bool((months_of(days) > months_of(days - 1e-6)).all())
 
 
-def _status(mapping: Mapping, line: _Timeline) -> Status:
+def _status(mapping: Mapping, line: Timeline) -> Status:
     table, end = mapping.table, mapping.column("end")
     ended = ~np.isnan(line.end)
     if (column := mapping["status"]) is not None:
@@ -177,7 +202,7 @@ def _status(mapping: Mapping, line: _Timeline) -> Status:
     return Status.plain(ended)
 
 
-def _checked_end(mapping: Mapping, line: _Timeline, status: Status) -> Floats:
+def checked_end(mapping: Mapping, line: Timeline, status: Status) -> Floats:
     """The date of each failure or removal."""
     table, column = mapping.table, mapping.column("end")
     end = np.where(np.isnan(line.end), line.removal, line.end)
@@ -190,14 +215,14 @@ def _checked_end(mapping: Mapping, line: _Timeline, status: Status) -> Floats:
             table.refuse(latest < line.start, each, "which is before its start")
             table.refuse(latest < line.entry, each, "which is before its watching began")
     table.refuse(line.removal < np.floor(line.end), column, "which is after its removal")
-    return np.maximum(end, np.fmax(line.entry, line.start))
+    return np.asarray(np.maximum(end, np.fmax(line.entry, line.start)))
 
 
-def _delays(mapping: Mapping, line: _Timeline, status: Status, end: Floats) -> Floats | None:
+def checked_delays(mapping: Mapping, line: Timeline, status: Status) -> Floats | None:
     """From each failure to its report; 0 in the other rows."""
     if (column := mapping["reported"]) is None:
         return None
-    table, delays = mapping.table, np.floor(line.reported) - np.floor(end)
+    table, delays = mapping.table, np.floor(line.reported) - np.floor(line.end)
     remedy = "give the date on which it came on record"
     table.refuse(status.failed & np.isnan(delays), column, "but the row is a failure", remedy)
     table.refuse(status.failed & (delays < 0), column, "which is before its failure", "correct it")
@@ -205,7 +230,7 @@ def _delays(mapping: Mapping, line: _Timeline, status: Status, end: Floats) -> F
 
 
 def _as_of(
-    mapping: Mapping, line: _Timeline, end: Floats, said_to_run: Mask, options: ReadOptions
+    mapping: Mapping, line: Timeline, end: Floats, said_to_run: Mask, options: ReadOptions
 ) -> datetime.date:
     if (given := options.get("as_of")) is not None:
         as_of = read_as_of(given, options.get("date_format"))
@@ -218,10 +243,15 @@ def _as_of(
         return as_of
     latest = np.floor(np.nanmax(np.fmax.reduce([end, line.entry, line.start, line.reported])))
     as_of = end_of_month(latest) if line.in_months else datetime.date.fromordinal(int(latest))
-    if (said_to_run & ~(end >= latest)).any():
+    if (said_to_run & ~(end >= latest)).any() or options.get("after_failure"):
         raise MissingOptionError(
             "Some units still run, and their ages depend on when the records end; give that date "
             f"as `as_of` (the latest in the file is {as_of:{'%Y-%m' if line.in_months else ''}})."
+        )
+    if as_of > datetime.date.today() + datetime.timedelta(days=1):
+        raise MissingOptionError(
+            f"The latest date in the file, {as_of}, is in the future, and may stand for a unit "
+            "that still runs; give the date on which the records end as `as_of`."
         )
     mapping.table.decide("as_of", str(as_of), "it is the latest date in the file")
     return as_of

@@ -30,13 +30,6 @@ def group_rows(table: Table, columns: list[Column]) -> dict[str, Ints]:
     return dict(zip(keys, rows, strict=True))
 
 
-def line_ranges(lines: Ints) -> str:
-    """Some ascending lines as `skip_lines` takes them, or nothing if that would be long."""
-    runs = np.split(lines, np.flatnonzero(np.diff(lines) > 1)[:8] + 1)
-    spans = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
-    return ",".join(spans) if len(runs) <= 8 else ""
-
-
 def _labels(table: Table, column: Column) -> list[str]:
     if column.has_blanks:
         remedy = "fill it, as a label is not carried down from the row above"

@@ -1,4 +1,4 @@
-"""What a row says besides its times: its failure mode, and its stresses."""
+"""What a row says besides its times: its failure mode, its stresses and its id."""
 
 import re
 import unicodedata
@@ -10,8 +10,8 @@ from numpy.typing import NDArray
 from nextfail.data.wording import joined, printable, quoted
 from nextfail.errors import InputError
 from nextfail.io.layouts.records import Records
-from nextfail.io.layouts.status import Status
 from nextfail.io.mapping import Mapping
+from nextfail.io.status import Status
 from nextfail.io.table import vocabulary as known
 from nextfail.io.table.columns import SEPARATOR, Column, Table
 from nextfail.io.table.notation import read_numbers
@@ -28,6 +28,7 @@ class Labels(NamedTuple):
     modes: NDArray[Any] | None
     stresses: dict[str, NDArray[Any]]
     spare: dict[str, NDArray[Any]]
+    ids: NDArray[Any] | None = None
 
 
 def read_labels(mapping: Mapping, records: Records) -> Labels:
@@ -35,7 +36,8 @@ def read_labels(mapping: Mapping, records: Records) -> Labels:
     table, column = mapping.table, mapping["mode"]
     modes = None if column is None else _modes(table, column, records)
     stresses = {name: _stress(table, each) for name, each in mapping.stresses.items()}
-    return Labels(modes, stresses, _spare_stresses(mapping))
+    ids = np.array(mapping.column("id").cells(), dtype=object) if mapping.has("id") else None
+    return Labels(modes, stresses, _spare_stresses(mapping), ids)
 
 
 def spelt_alike(table: Table, column: Column) -> list[str]:

@@ -50,6 +50,7 @@ def read_chart(mapping: Mapping) -> Records:
         running=np.append(np.zeros(len(lots), dtype=bool), schedule.watched == schedule.ages),
         started=np.asarray(-schedule.ages[rows] * length),
         calendar=Calendar(schedule.as_of, unit, length, length * schedule.lag),
+        reach=np.asarray(schedule.watched[rows] * length),
     )
     return records.only(schedule.shipped[rows])
 

@@ -20,6 +20,10 @@ class Records:
         counted_by: the role of the column that accounts for every unit, if one does.
         progressive: the unfailed units were withdrawn, and need not be all the others.
         entry, running, started, calendar: as in `Sample.from_intervals`.
+        reach: the age to which a failed record's position was watched, if not to the as-of date.
+        renewed: a new unit took the place of these unfailed ones.
+        unnamed: these have no row of their own, and so no id.
+        offset: as in `LifeData`.
         delays: how long each failure took to come on record.
     """
 
@@ -35,6 +39,10 @@ class Records:
     started: Floats | None = None
     calendar: Calendar | None = None
     delays: Floats | None = None
+    reach: Floats | None = None
+    renewed: Mask | None = None
+    unnamed: Mask | None = None
+    offset: Floats | None = None
 
     @property
     def failed(self) -> Mask:

@@ -23,6 +23,7 @@ SEPARATOR = "\0"
 # Rows are gathered in short runs, which die young and so spare the garbage collector.
 RUN = 250
 _MOST_CODES = 100
+_MOST_LINES = 12
 
 
 @dataclass(eq=False)
@@ -52,6 +53,21 @@ class Column:
             cell: numbers.setdefault(identity(cell), len(numbers)) for cell in dict.fromkeys(cells)
         }
         return np.fromiter(map(place_of.__getitem__, cells), np.int64, len(cells))
+
+    @cached_property
+    def owners(self) -> Ints:
+        """For each row, the first row with the same id. 007 is not 7, and a blank is no id."""
+        cells, first = self.cells(), dict[str, int]()
+        rows = np.arange(len(cells))
+        if len(set(cells)) == len(cells):
+            return rows
+        owners = np.fromiter(map(first.setdefault, cells, range(len(cells))), np.int64, len(cells))
+        return np.where(owners == first.get("", -1), rows, owners)
+
+    @property
+    def repeats(self) -> Mask:
+        """The rows whose id stands in an earlier row too."""
+        return np.asarray(self.owners != np.arange(len(self.owners)))
 
     @property
     def label(self) -> str:
@@ -158,9 +174,9 @@ class Table:
             self.notes.append(note)
 
     def refuse(self, rows: Mask, column: Column, fault: str, remedy: str = "") -> None:
-        """Raise the error for the first of some rows, if there is any."""
+        """Raise the error for some rows, if there are any."""
         if rows.any():
-            raise self.error(int(np.argmax(rows)), column, fault, remedy)
+            raise self.error(np.flatnonzero(rows), column, fault, remedy)
 
     def formula_error(self, row: int, column: Column) -> InputError:
         remedy = "open the file in a spreadsheet and save it, so that it holds the values"
@@ -168,18 +184,31 @@ class Table:
 
     def error(
         self,
-        row: int,
+        rows: int | Ints,
         column: Column,
         fault: str,
         remedy: str = "",
         kind: type[InputError] = CellError,
     ) -> InputError:
-        """The error for one cell, which names its line, its value and its column."""
+        """The error for some cells, which names the first one's value, and the lines of all."""
+        rows = np.atleast_1d(rows)
+        row, others = int(rows[0]), self.lines[rows[1:]]
         line, cell = self.lines[row], column.cells()[row]
+        if len(others):
+            first = f"{','.join(map(str, others[:_MOST_LINES]))} and {len(others) - _MOST_LINES:,}"
+            listed = line_ranges(others) or f"{first} more"
+            places = "entries" if self.place == "Entry" else f"{self.place.lower()}s"
+            fault += f" (likewise {places if len(others) > 1 else self.place.lower()} {listed})"
         if not remedy and self.place == "Entry":
             remedy = "correct it"
         elif not remedy and row == 0 and not any(c.name for c in self.columns):
             remedy = f"correct it, or give `header_line` or `skip_lines={line}` if it is no data"
+        elif not remedy and len(others):
+            skip = line_ranges(self.lines[rows])
+            remedy = (
+                f"correct them, as to leave them out with `skip_lines{f'={skip}' * bool(skip)}` "
+                "drops their units, which may be the survivors"
+            )
         where = f" in {column.label}" if column.name or len(self.columns) > 1 else ""
         return kind(
             f"{self.place} {line} has {quoted(cell) if cell else 'nothing'}{where}, {fault}; "
@@ -187,6 +216,19 @@ class Table:
             line=line,
             column=column.key,
         )
+
+
+def line_ranges(lines: Ints) -> str:
+    """Some ascending lines as `skip_lines` takes them, or nothing if that would be long."""
+    runs = np.split(lines, np.flatnonzero(np.diff(lines) > 1)[:_MOST_LINES] + 1)
+    spans = [f"{run[0]}-{run[-1]}" if len(run) > 1 else str(run[0]) for run in runs]
+    return ",".join(spans) if len(runs) <= _MOST_LINES else ""
+
+
+def column_of(like: Column, cells: list[str]) -> Column:
+    """A column with other cells."""
+    runs = [SEPARATOR.join(cells[start : start + RUN]) for start in range(0, len(cells), RUN)]
+    return Column(like.number, like.name, runs)
 
 
 def header_named(headers: list[str], wanted: Any) -> Any:

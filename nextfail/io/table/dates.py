@@ -95,6 +95,12 @@ def months_of(days: Floats) -> Floats:
     return np.where(np.isnan(days), np.nan, dates.astype("datetime64[M]").astype(np.int64))
 
 
+def first_days(months: Floats) -> Floats:
+    """The first day of each month that is counted from January 1970."""
+    days = months.astype(np.int64).astype("datetime64[M]").astype("datetime64[D]")
+    return np.asarray(days.astype(float) + _EPOCH)
+
+
 def month_of(date: datetime.date) -> int:
     """The month of a date, counted from January 1970."""
     return 12 * (date.year - 1970) + date.month - 1

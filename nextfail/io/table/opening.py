@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from nextfail.data.columns import as_whole_number
 from nextfail.data.limits import MAX_ROWS
 from nextfail.data.ranks import as_ranks
-from nextfail.errors import ConflictError
+from nextfail.errors import ConflictError, InputError
 from nextfail.io.options import ReadOptions, check_options
 from nextfail.io.table.body import ChartHeader, make_table
 from nextfail.io.table.columns import Row, Table
 from nextfail.io.table.delimited import DELIMITER_NAMES, split_text
 from nextfail.io.table.frames import frame_table, is_frame
-from nextfail.io.table.source import WORKBOOK_MARKS, Source, decode, load
+from nextfail.io.table.source import WORKBOOK_MARKS, File, Source, decode, load
 from nextfail.io.table.spelling import decimal_mark
 
 
@@ -20,8 +20,12 @@ def open_table(
     options: ReadOptions,
     notes: list[str],
     chart_header: ChartHeader = lambda head: None,
+    taken: str | int | None = None,
 ) -> Table:
-    """The cells of a source, by column. What is assumed on the way is added to `notes`."""
+    """The cells of a source, by column. What is assumed on the way is added to `notes`.
+
+    `taken` is a sheet that holds another table.
+    """
     check_options(options)
     decimal = decimal_mark(options.get("decimal"))
     skipped: frozenset[int] = frozenset()
@@ -35,7 +39,7 @@ def open_table(
     header_line = options.get("header_line")
     if header_line is not None:
         header_line = as_whole_number(header_line, "header_line", least=0)
-    rows, delimiter, decisions = _read_rows(load(source), options, decimal, skipped, notes)
+    rows, delimiter, decisions = _read_rows(load(source), options, decimal, skipped, notes, taken)
     table = make_table(
         rows,
         header_line=header_line,
@@ -49,19 +53,33 @@ def open_table(
     return table
 
 
+def open_population(source: Source, options: ReadOptions, notes: list[str]) -> Table:
+    """The second table. Its format is its own, unless that can only be read as the first's is."""
+    own: ReadOptions = {"sheet": options.get("population_sheet")}
+    if is_frame(source):
+        return open_table(source, own, notes)
+    source = File("", load(source))
+    try:
+        return open_table(source, own, notes)
+    except InputError:
+        own |= {"encoding": options.get("encoding"), "delimiter": options.get("delimiter")}
+        return open_table(source, own, notes)
+
+
 def _read_rows(
     content: bytes,
     options: ReadOptions,
     decimal: str | None,
     skipped: frozenset[int],
     notes: list[str],
+    taken: str | int | None,
 ) -> tuple[Iterator[Row], str | None, dict[str, tuple[str | int, str]]]:
     """The rows; their delimiter, which a workbook lacks; and what was decided."""
     if content.startswith(WORKBOOK_MARKS):
         # Imported here, to spare other files the start-up time of zipfile.
         from nextfail.io.table.workbook import workbook_rows
 
-        title, rows = workbook_rows(content, options.get("sheet"), decimal)
+        title, rows = workbook_rows(content, options.get("sheet"), decimal, taken)
         kept = (row for row in rows if row[0] not in skipped) if skipped else rows
         return kept, None, {"sheet": (title, "it is the only visible sheet with data")}
     if options.get("sheet") is not None:

@@ -46,7 +46,10 @@ WITHDRAWAL_WORDS = _words(
 )
 # In a life table these count the units still at risk, and not those that leave.
 SUSPENSION_WORDS = WITHDRAWAL_WORDS | _words("survived survivors running")
-STATUS_WORDS = _words("status state event cens censor censoring flag delta indicator outcome")
+STATUS_WORDS = _words(
+    "status state event cens censor censoring flag delta indicator outcome "
+    "estado zustand état etat statut stato situação situacao toestand 状态 狀態 状態"
+)
 COUNT_WORDS = _words("count counts qty quantity freq frequency anzahl")
 # These name a count as often as they name a serial number or the size of the sample.
 NUMBER_WORDS = _words("n no num number units")
@@ -69,13 +72,30 @@ MODE_WORDS = _words("mode modes cause causes mechanism")
 STRESS_WORDS = _words(
     "celsius kelvin fahrenheit temp temperature volts voltage kv humidity load stress"
 )
-MACHINE_WORDS = _words("id serial sn vin unit system machine engine vehicle asset equipment")
+# These name a unit wherever they stand in a header.
+ID_WORDS = _words("id ids serial serials sn vin tag imei uuid seriennummer serialnumber serialno")
+# These name a unit as often as its type.
+MACHINE_WORDS = ID_WORDS | _words(
+    "unit system machine engine vehicle asset equipment item position socket slot pump compressor "
+    "motor turbine generator transformer truck bus car aircraft plane locomotive device specimen"
+)
+POSITION_WORDS = _words("tag position socket slot location")
+# An id beside one of these names something other than a unit.
+NOT_UNIT_WORDS = _words(
+    "claim order work wo event ticket case rma invoice record row customer dealer lot batch test "
+    "model type supplier vendor site plant group mode failure product part technician"
+)
+LOT_WORDS = _words("lot batch cohort")
+NEVER_LIFE_WORDS = _words("downtime outage ttr mttr")
+READING_WORDS = _words(
+    "wear crack thickness depth degradation reading measurement loss drift resistance vibration mm"
+)
 # A column named so may hold the lives, even beside one that has a word of time in its name.
 LIFE_WORDS = _words("survival lifespan endurance runtime odometer usage tbf")
 # A column named so is unlikely to hold the lives, even if it has a word of time in its name.
 NOT_LIFE_WORDS = _words(
     "cost costs price amount usd eur gbp temp temperature celsius kelvin humidity storage shelf "
-    "cure dwell ramp repair downtime lead warranty per model fahrenheit"
+    "cure dwell ramp repair downtime outage ttr mttr lead warranty per model fahrenheit"
 )
 ENTRY_WORDS = _words("entry entered watched truncation truncated monitored")
 INSPECTION_WORDS = _words("inspected inspection checked good ok")

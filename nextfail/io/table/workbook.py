@@ -32,12 +32,15 @@ class _Sheet(NamedTuple):
 
 
 def workbook_rows(
-    content: bytes, sheet: str | int | None, decimal: str | None
+    content: bytes, sheet: str | int | None, decimal: str | None, taken: str | int | None
 ) -> tuple[str, Iterator[Row]]:
     """The title of one sheet, and its rows that are not empty, with each cell as text."""
     zipped = content.startswith(ZIP_MARK)
     with _guarded(zipped):
-        chosen = _chosen_sheet(_zipped_sheets(content) if zipped else _xls_sheets(content), sheet)
+        sheets = _zipped_sheets(content) if zipped else _xls_sheets(content)
+        if sheet is None and taken is not None and len(sheets) > 1:
+            sheets.remove(_chosen_sheet(sheets, taken))
+        chosen = _chosen_sheet(sheets, sheet)
 
     def rows() -> Iterator[Row]:
         with _guarded(zipped):

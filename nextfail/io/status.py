@@ -5,12 +5,14 @@ from typing import NamedTuple
 
 import numpy as np
 
-from nextfail.arrays import Mask
-from nextfail.io.mapping import Mapping
+from nextfail.arrays import Ints, Mask
+from nextfail.io.mapping import Event, Mapping
 from nextfail.io.table import vocabulary as known
 from nextfail.io.table.columns import Column, Table
 from nextfail.io.table.dates import is_unended, looks_like_date
 from nextfail.io.table.vocabulary import keyword
+
+_ENDS_OF_UNITS = (Event.INSTALL, Event.RENEWAL, Event.REMOVAL)
 
 
 class Status(NamedTuple):
@@ -29,6 +31,9 @@ class Status(NamedTuple):
     def plain(cls, failed: Mask) -> "Status":
         """The status of rows that say no more than whether they are failures."""
         return cls(failed, *[np.zeros_like(failed)] * 4)
+
+    def only(self, rows: Ints | Mask) -> "Status":
+        return Status(*(mask[rows] for mask in self))
 
 
 def read_status(mapping: Mapping) -> Status:
@@ -49,9 +54,22 @@ def read_status(mapping: Mapping) -> Status:
         failed=is_failure,
         left=rows(known.LEFT_STATES),
         interval=rows(known.INTERVAL_STATES),
-        removed=rows(known.REMOVED_STATES) & ~is_failure,
-        running=rows(known.RUNNING_STATES) & ~is_failure,
+        removed=rows(known.REMOVED_STATES | _codes(mapping, *_ENDS_OF_UNITS)) & ~is_failure,
+        running=rows(known.RUNNING_STATES | _codes(mapping, Event.OTHER)) & ~is_failure,
     )
+
+
+def event_rows(mapping: Mapping, *events: Event) -> Mask:
+    """The rows of a log that record one of these events."""
+    if not (codes := _codes(mapping, *events)):
+        return np.zeros(len(mapping.table.lines), dtype=bool)
+    cells = mapping.column("status").cells()
+    chosen = {cell for cell in set(cells) if keyword(cell) in codes}
+    return np.fromiter(map(chosen.__contains__, cells), bool, len(cells))
+
+
+def _codes(mapping: Mapping, *events: Event) -> frozenset[str]:
+    return frozenset(code for code, event in mapping.events.items() if event in events)
 
 
 def _dated_rows(table: Table, column: Column) -> Mask:
