@@ -224,3 +224,12 @@ def test_a_lot_that_is_older_than_the_chart_enters_at_its_age_in_the_unit(read, 
     chart = "quarter,shipped,Q3 2024,Q4 2024\nQ1 2024,100,2,3\nQ3 2024,80,1,0\n"
     found = rows(read(chart), "entry")
     assert found == {(6, 9, 6): 2, (9, 12, 6): 3, (12, inf, 6): 95, (0, 3, 0): 1, (6, inf, 0): 79}
+
+
+def test_running_totals(files, read, refusal, weibull):
+    chart = (files / "nevada-cumulative.csv").read_text()
+    (note,) = read(chart).notes
+    assert (note.code, note.choices) == ("running-totals", ("cumulative", "each"))
+    assert read(chart, counts="each").notes == ()
+    assert weibull(read(chart, counts="cumulative")) == pytest.approx((1.533, 50.36), rel=4e-4)
+    assert "Line 2" in refusal(read, chart.replace(",29,", ",19,"), counts="cumulative")

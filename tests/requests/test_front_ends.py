@@ -20,13 +20,6 @@ CHART = """Month,Shipped,2024-02,2024-03,2024-04
 """
 
 
-def test_a_chart_of_running_totals_is_not_read_as_one_of_returns():
-    with pytest.raises(nf.InputError) as refusal:
-        nf.read_sample(io.StringIO(CHART), counts="cumulative")
-    assert (refusal.value.code, refusal.value.option) == ("unsupported", "counts")
-    assert nf.read_sample(io.StringIO(CHART), counts="each").r == 30
-
-
 def test_a_preview_says_what_became_of_each_lot():
     first, _, last = (row["read"] for row in nf.preview(io.StringIO(CHART)).rows)
     assert first == "16 of 100 failed by 3 months"

@@ -14,6 +14,9 @@ from nextfail.io.table.periods import unit_in
 from nextfail.io.table.vocabulary import is_open_end
 from nextfail.notes import Note
 
+# So many steps without a fall are rare in returns that are counted period by period.
+_FEWEST_RISES = 7
+
 
 def read_chart(mapping: Mapping) -> Records:
     """A return in a lot's k-th period failed in (k - 1, k], and the rest of the lot still runs."""
@@ -65,9 +68,30 @@ def _chart(mapping: Mapping) -> Chart:
         returns.append(read_counts(table, column, np.array(filled[-1]), open_ends=True))
     first = mapping.options.get("first_period")
     counts, at_once = np.array(returns).T, None if first is None else first == "same"
-    return Chart(
+    chart = Chart(
         table, mapping.returns, mapping.periods, mapping.lots, counts, np.array(filled).T, at_once
     )
+    return chart if mapping.options.get("counts") == "each" else _each_period(chart, mapping)
+
+
+def _each_period(chart: Chart, mapping: Mapping) -> Chart:
+    """The chart with running totals undone; or as it is, with a note if it seems to hold them."""
+    reached = np.maximum.accumulate(chart.returns, axis=1)
+    falls, gains = chart.filled & (chart.returns < reached), np.diff(reached, axis=1, prepend=0)
+    if mapping.options.get("counts") == "cumulative":
+        remedy = "correct it, leave it blank if the lot was not watched, or give `counts='each'`"
+        chart.refuse(falls, "which is less than the total before it", remedy)
+        return chart._replace(returns=gains)
+    steps = chart.filled & (reached > gains)
+    # Zeros that only pad the end of a row are no fall.
+    later = np.maximum.accumulate(chart.returns[:, ::-1], axis=1)[:, ::-1] > 0
+    if (steps & later).sum() >= _FEWEST_RISES and not (falls & later).any():
+        sentence = (
+            "No lot's returns ever fall from one period to the next, so they may be running "
+            "totals; give `counts='cumulative'` if they are, and else `counts='each'`."
+        )
+        chart.table.note(Note("running-totals", sentence))
+    return chart
 
 
 def _note_gaps(
