@@ -19,7 +19,8 @@ def check_identifiable(spec: ModelSpec, data: LifeData, coefficients: int = 0) -
     if not data.r:
         if unknown not in ([], ["scale"], ["loc"]):
             raise DataError(
-                f"There is no failure to learn {_listed(unknown)} of {spec} from; {_remedy(spec)}."
+                f"There is no failure to learn {_listed(unknown)} of {spec} from; {_remedy(spec)}.",
+                option="family",
             )
         if not len(data.suspended.times) or (data.lower <= np.maximum(data.entry, 0)).all():
             raise DataError("No unit has failed or run for any time; give the time survived.")
@@ -27,7 +28,8 @@ def check_identifiable(spec: ModelSpec, data: LifeData, coefficients: int = 0) -
     if unknown and (data.lower <= data.entry).all():
         raise FitError(
             "Every unit had failed when it was first inspected, so nothing bounds the lives from "
-            "below; add the units that survived, or give a prior, as in scale=100..1000."
+            "below; add the units that survived, or give a prior, as in scale=100..1000.",
+            option="family",
         )
     if len(unknown) < 2:
         return
@@ -41,7 +43,8 @@ def check_identifiable(spec: ModelSpec, data: LifeData, coefficients: int = 0) -
             raise FitError(
                 f"{spec} has {len(unknown) + coefficients} unknown parameters ({names}), but the "
                 f"data have only {distinct} distinct failure time{'s' * (distinct > 1)}; wait for "
-                f"more failures, or {_remedy(spec)}."
+                f"more failures, or {_remedy(spec)}.",
+                option="family",
             )
         return
     # Were there an age within every row's bounds, all lives could be that very age.
@@ -49,13 +52,15 @@ def check_identifiable(spec: ModelSpec, data: LifeData, coefficients: int = 0) -
         raise FitError(
             "One age lies within the bounds of every unit, as when all failures fall in one "
             "interval, so the data cannot tell how lives spread; inspect again, or "
-            f"{_remedy(spec)}."
+            f"{_remedy(spec)}.",
+            option="family",
         )
     ages = np.append(data.lower, data.upper)
     if (looks := len(np.unique(ages[np.isfinite(ages)]))) < len(unknown):
         raise FitError(
             f"Inspections at {looks} ages cannot fix the {len(unknown)} unknown parameters of "
-            f"{spec}; inspect again, or {_remedy(spec)}."
+            f"{spec}; inspect again, or {_remedy(spec)}.",
+            option="family",
         )
 
 

@@ -83,6 +83,8 @@ def _field(name: str, declared: Declared) -> dict[str, Any]:
     return {
         "name": name,
         "label": labels.label_of(name),
+        "phrase": labels.PHRASES.get(name, f"{labels.label_of(name)}: {{}}"),
+        "unit": labels.UNITS.get(name) or labels.UNITS.get(option.metavar or ""),
         "help": option.help,
         "group": option.group.partition(",")[0],
         "control": _control(declared, variants),

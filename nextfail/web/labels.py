@@ -4,10 +4,10 @@ from nextfail.notes import respelled, unquoted
 
 # In the order in which they are offered, each with the options that are not folded away.
 QUESTIONS: dict[str, tuple[str, tuple[str, ...]]] = {
-    "count": ("How many will fail?", ("horizon", "every")),
+    "count": ("How many will fail?", ("horizon", "every", "side")),
     "predict": ("When will they fail?", ("ranks",)),
     "risk": ("Which units are at risk?", ("horizon",)),
-    "life": ("How long do they last?", ("percent", "at")),
+    "life": ("How long do they last?", ("percent", "at", "side")),
     "contrast": ("Which is better?", ("group_by", "percent")),
     "replace": ("Replace at what age?", ("planned_cost", "failure_cost")),
     "fit": ("What are the parameters?", ("family",)),
@@ -55,6 +55,7 @@ OPTIONS = {
     "population": "Sales or assets",
     "r": "Failures seen",
     "ranks": "Failure numbers",
+    "side": "Bounds",
     "size_column": "Lot size column",
     "skip_lines": "Lines to skip",
     "start_column": "Start date column",
@@ -65,6 +66,25 @@ OPTIONS = {
     "upto": "First ranks",
     "use": "Stress in use",
     "without": "Cured mode",
+}
+
+# How an option reads with its value, where that is not "Label: value".
+PHRASES = {
+    "date_format": "Dates are {}",
+    "failed": "{} means failed",
+    "layout": "{}",
+    "skip_lines": "Skip line {}",
+}
+# What follows a number that is not a time, by the option's name or by its word in the help.
+UNITS = {
+    "AMOUNT": "any currency",
+    "future": "a period",
+    "level": "0 to 1",
+    "n": "units",
+    "new": "units",
+    "percent": "%",
+    "reliability": "0 to 1",
+    "true_reliability": "0 to 1",
 }
 
 

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from nextfail.errors import DataError, MissingOptionError, NextfailError, UnsupportedError
+from nextfail.errors import DataError, FitError, MissingOptionError, NextfailError, UnsupportedError
 from nextfail.io.table.source import File
 from nextfail.progress import watched
 from nextfail.requests.base import Request, Resources
@@ -27,7 +27,21 @@ def obstacles(given: Mapping[str, Any], resources: Resources) -> dict[str, dict[
         for name, kind in QUESTIONS.items()
         if is_analysis(kind)
     }
-    return {name: error.details() for name, error in errors.items() if error is not None}
+    return {
+        name: error.details() | {"option": _remedy(error, QUESTIONS[name], given, resources)}
+        for name, error in errors.items()
+        if error is not None
+    }
+
+
+def _remedy(
+    error: NextfailError, kind: type[Request[Any]], given: Mapping[str, Any], resources: Resources
+) -> str | None:
+    """The option that may help. A refusal that the simplest model does not meet is the model's."""
+    if error.option is not None or "family" not in kind.declared():
+        return error.option
+    again = _refusal(kind, {**given, "family": "exponential"}, resources)
+    return None if str(again) == str(error) and not isinstance(error, FitError) else "family"
 
 
 def _refusal(
@@ -38,9 +52,10 @@ def _refusal(
     trial = {name: value for name, value in given.items() if name in options}
     first = error = _attempt(kind, trial, resources)
     while isinstance(error, MissingOptionError) and error.option in kind.declared():
-        if trial.get(error.option) is not None or options[error.option].option.group != "Question":
+        name = "horizon" if error.option == "by" else error.option  # A deadline of 1 is long past.
+        if trial.get(name) is not None or options[name].option.group != "Question":
             break
-        trial[error.option] = 1 + len(trial.keys() - given.keys())
+        trial[name] = 1 + len(trial.keys() - given.keys())
         error = _attempt(kind, trial, resources)
     return error if isinstance(error, DataError | UnsupportedError) else first
 

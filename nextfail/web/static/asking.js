@@ -15,7 +15,7 @@ export class Asking {
   #settings;
   #parts;
   #onchoose;
-  #need = element("p", { class: "hint" });
+  #need = element("div", { class: "problem" });
 
   /**
    * @param {Settings} settings
@@ -56,8 +56,13 @@ export class Asking {
     this.#parts.form.hidden = !question?.fields.length;
     if (!question) return;
     const obstacle = this.obstacles[question.name];
-    const wanted = mentions(obstacle?.message ?? "").map(({ name }) => name);
-    const isPlain = !obstacle || wanted.some((name) => question.leading.includes(name));
+    const wanted = obstacle?.option
+      ? [obstacle.option, ...mentions(obstacle.message).map(({ name }) => name)]
+      : [];
+    const isPlain =
+      !obstacle ||
+      (obstacle.code === "missing-option" &&
+        wanted.some((name) => question.leading.includes(name)));
     const leading = [
       ...question.leading,
       ...(isPlain ? [] : wanted),
@@ -67,7 +72,7 @@ export class Asking {
       .map(({ name }) => name)
       .filter((name) => !settings.isOfReading(name));
     const fields = [...new Set([...own, ...leading])].flatMap((name) => settings.field(name) ?? []);
-    fill(this.#need, !isPlain && sentence(obstacle.message, settings));
+    fill(this.#need, !isPlain && element("p", {}, sentence(obstacle.message, settings)));
     this.#need.hidden = isPlain;
     this.form.show(fields, [...new Set(leading)], question.name);
   }

@@ -31,9 +31,14 @@ export function fieldFor(field, context) {
   const fault = element("p", { class: "fault", id: `${id}-fault` });
   const set = (/** @type {any} */ value) => context.set({ [field.name]: value });
   const binding = { field, context, id, value: context.get(field.name), set, fault };
-  const help = element("p", { class: "hint", id: `${id}-help` }, sentence(field.help, context));
   const attributes = { class: "field", "data-option": field.name };
   const several = severalControls(binding);
+  // An example of how the command writes a unit or a column would mislead where it is shown.
+  const text =
+    several || (field.time && unitOf(context))
+      ? field.help.replace(/, such as [^.]*/, "")
+      : field.help;
+  const help = element("p", { class: "hint", id: `${id}-help` }, sentence(text, context));
   if (several) {
     return element("fieldset", attributes, element("legend", {}, field.label), several, help);
   }
@@ -66,7 +71,8 @@ function control(binding) {
     return duration(binding, unit);
   }
   const box = textBox(binding);
-  const suffix = unit || (field.name === "percent" && "%");
+  const suffix =
+    field.time && context.preview?.sample ? unit || "as in the file" : unit || field.unit;
   const list = suggestions(box, suggested(binding));
   return element("div", { class: "joined" }, box, suffix && element("span", {}, suffix), list);
 }

@@ -52,6 +52,7 @@ export function startForecast(catalog, families) {
     reading.clear();
     settings.clear();
     asking.obstacles = {};
+    asking.form.close();
     questions.state = answering.state = "later";
     asking.choose(question ?? "");
     settings.set(options);

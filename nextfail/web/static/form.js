@@ -50,6 +50,10 @@ export class Form {
     this.count();
   }
 
+  close() {
+    this.#fold.open = false;
+  }
+
   /** Say how many of the folded options are set, so that none works unseen. */
   count() {
     const set = this.#folded.filter(({ name }) => this.#context.get(name) !== undefined).length;

@@ -45,6 +45,7 @@ export class Reading extends Step {
     for (const name of ["table", "questions", "notes", "settings"]) fill(part(`#reading-${name}`));
     part("#reading-summary").textContent = "Reading…";
     part("#reading-form").hidden = true;
+    this.#form.close();
     this.describe("Reading…");
   }
 

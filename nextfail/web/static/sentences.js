@@ -38,7 +38,9 @@ export function sentence(text, context, reveal) {
     const label = value === undefined ? field.label : phrase(field, value === "True" || value);
     const linked = reveal && own && value === undefined && own.control !== "switch";
     pieces.push(
-      text.slice(done, start),
+      value === undefined
+        ? text.slice(done, start)
+        : text.slice(done, start).replace(/give $/, "choose "),
       linked ? button(label, () => reveal(name), { class: "link" }) : element("b", {}, label),
     );
     done = end;

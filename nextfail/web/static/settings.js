@@ -78,13 +78,14 @@ export class Settings {
   }
 
   /**
-   * The model and the stresses in use carry over from one analysis to the next.
+   * What is said of the model and the records carries over from one analysis to the next.
    * @param {string} name
    */
   #home(name) {
     if (this.isOfReading(name)) return this.reading;
     const field = this.field(name);
-    const shared = this.question?.analysis && field && field.group !== "Question" && !field.choices;
+    const ofModel = field && !["Question", "Methods"].includes(field.group) && name !== "side";
+    const shared = this.question?.analysis && ofModel;
     return (this.#asked[shared ? "" : (this.question?.name ?? "")] ??= {});
   }
 }

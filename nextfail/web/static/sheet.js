@@ -19,13 +19,13 @@ export function sheet({ columns, rows }, settings) {
     columns.map((column) => header(column, settings)),
     element("th", { scope: "col", class: "read" }, "Read as"),
   );
-  const body = rows.map((row) =>
+  const body = rows.map((row, place) =>
     element(
       "tr",
       {},
       element("td", { class: "place" }, String(row.line)),
       row.cells.map((cell, at) => element("td", { class: !columns[at].role && "unused" }, cell)),
-      element("td", { class: "read" }, read ? row.read : "…"),
+      element("td", { class: "read" }, read ? row.read : !place && "not yet settled"),
     ),
   );
   const table = element("table", {}, element("thead", {}, head), element("tbody", {}, body));
@@ -77,7 +77,7 @@ export function changesFor(column, role, settings) {
 function header(column, settings) {
   const name = column.name || `Column ${column.number}`;
   const roles = [
-    ["", "Not used"],
+    ["", settings.preview?.rows.some(({ read }) => read) ? "Not used" : "Undecided"],
     ...roleFields(settings).map((f) => [
       f.name.replace(/_column$/, ""),
       f.label.replace(/ column$/, ""),

@@ -7,6 +7,8 @@
  * @typedef {object} Field
  * @property {string} name
  * @property {string} label
+ * @property {string} phrase How it reads with a value, which stands for {}.
+ * @property {string | null} unit
  * @property {string} help
  * @property {string} group
  * @property {string} control

@@ -94,7 +94,8 @@ export function written(value) {
  * @param {any} value
  */
 export function phrase(field, value) {
-  return value === true ? field.label : `${field.label}: ${written(value)}`;
+  if (value === "none" && field.control === "column") return `No ${field.label.toLowerCase()}`;
+  return value === true ? field.label : field.phrase.replace("{}", () => written(value));
 }
 
 /**
