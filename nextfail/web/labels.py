@@ -56,6 +56,7 @@ OPTIONS = {
     "r": "Failures seen",
     "ranks": "Failure numbers",
     "side": "Bounds",
+    "runout": "Run-out time",
     "size_column": "Lot size column",
     "skip_lines": "Lines to skip",
     "start_column": "Start date column",
@@ -90,6 +91,8 @@ UNITS = {
 
 def label_of(option: str) -> str:
     """The label of an option's field."""
+    if option.startswith("population_"):
+        return f"{label_of(option.removeprefix('population_'))} of the sales or assets"
     return OPTIONS.get(option) or option.replace("_", " ").capitalize()
 
 

@@ -4,7 +4,7 @@ import { button, element, fill } from "./dom.js";
 import { isUpload, upload } from "./files.js";
 import { sentence } from "./sentences.js";
 import { problemOf } from "./server.js";
-import { faultOf, numberOrText, parsed, reference, written } from "./values.js";
+import { columnsOf, faultOf, numberOrText, parsed, reference, written } from "./values.js";
 
 /** @import { Child } from "./dom.js" */
 /** @import { Context, Field } from "./types.js" */
@@ -65,7 +65,7 @@ function control(binding) {
   if (field.control === "choice") return choice(binding);
   if (field.control === "file") return filePicker(binding);
   if (field.control === "lots") return filePicker(binding, () => textBox(binding));
-  const dated = context.preview?.columns.some(({ role }) => role === "start");
+  const dated = columnsOf(context).some(({ role }) => role === "start");
   const unit = field.time ? unitOf(context) : "";
   if (field.control === "number" && field.text && dated && context.catalog.units.includes(unit)) {
     return duration(binding, unit);
@@ -79,15 +79,20 @@ function control(binding) {
 
 /** @param {Binding} binding */
 function suggested({ field, context }) {
-  if (field.control === "column") return [...columnNames(context), "none"];
+  if (field.control === "column") return [...columnNames(field, context), "none"];
   const families = context.families.families.map(({ name }) => name);
   if (!["FAMILY", "LAW"].includes(field.subject ?? "")) return [];
   return field.default ? [field.default, ...families] : families;
 }
 
-/** @param {Context} context */
-function columnNames({ preview }) {
-  return preview?.columns.map((column) => reference(column, preview.columns)) ?? [];
+/**
+ * @param {Field} field
+ * @param {Context} context
+ */
+function columnNames(field, { preview }) {
+  const columns =
+    (field.name.startsWith("population_") ? preview?.population_columns : preview?.columns) ?? [];
+  return columns.map((column) => reference(column, columns));
 }
 
 /**
@@ -227,10 +232,13 @@ function checkbox(checked, onchange) {
  */
 function severalControls(binding) {
   const { field, context, value, set } = binding;
-  const columns = context.preview?.columns ?? [];
-  const free = columns
-    .filter(({ role }) => [null, "group", "stress"].includes(role))
-    .map((column) => reference(column, columns));
+  const tables = [context.preview?.columns ?? [], context.preview?.population_columns ?? []];
+  const names = tables.flatMap((columns) =>
+    columns
+      .filter(({ role }) => [null, "group", "stress"].includes(role))
+      .map((column) => reference(column, columns)),
+  );
+  const free = [...new Set(names)];
   if (field.control === "columns" && free.length) {
     const chosen = new Set(value ?? []);
     const tick = (/** @type {string} */ name) =>

@@ -2,6 +2,7 @@
 
 import { button, element, instead } from "./dom.js";
 import { fieldFor } from "./fields.js";
+import { isUpload } from "./files.js";
 import { mentions, offers, sentence } from "./sentences.js";
 import { phrase } from "./values.js";
 
@@ -39,7 +40,10 @@ export function question(problem, context, apply, remedies = offers(problem, con
   const drafting = {
     field: (name) => context.field(name),
     get: (name) => (name in draft ? draft[name] : context.get(name)),
-    set: (changes) => Object.assign(draft, changes),
+    set: (changes) => {
+      Object.assign(draft, changes);
+      if (Object.values(changes).some(isUpload)) apply(draft);
+    },
     catalog: context.catalog,
     families: context.families,
     preview: context.preview,
@@ -54,7 +58,8 @@ export function question(problem, context, apply, remedies = offers(problem, con
       { class: "fields" },
       asked.map((field) => fieldFor(field, drafting)),
     ),
-    element("div", { class: "row" }, element("button", {}, "Use this")),
+    asked.some(({ control }) => control !== "file") &&
+      element("div", { class: "row" }, element("button", {}, "Use this")),
   );
   form.addEventListener(
     "submit",

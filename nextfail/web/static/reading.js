@@ -5,9 +5,9 @@ import { Form } from "./form.js";
 import { caution, question } from "./problems.js";
 import { mentions, offers } from "./sentences.js";
 import { problemOf, work } from "./server.js";
-import { changesFor, roleFields, sheet } from "./sheet.js";
+import { changesFor, roleFields, SECOND, secondSheet, sheet } from "./sheet.js";
 import { Step } from "./step.js";
-import { only, phrase } from "./values.js";
+import { columnsOf, only, phrase } from "./values.js";
 
 /** @import { Settings } from "./settings.js" */
 /** @import { Options, Preview, Problem } from "./types.js" */
@@ -68,7 +68,15 @@ export class Reading extends Step {
       });
     } catch (error) {
       const problem = problemOf(error);
-      const nothing = { columns: [], rows: [], options: {}, sample: null, groups: {}, summary: "" };
+      const nothing = {
+        columns: [],
+        population_columns: [],
+        rows: [],
+        options: {},
+        sample: null,
+        groups: {},
+        summary: "",
+      };
       preview = {
         ...nothing,
         questions: [problem],
@@ -104,16 +112,18 @@ export class Reading extends Step {
     settings.preview = preview;
     this.ready = hasSample && !stresses.length;
 
-    const hint = "Each column's role is under its name. Change any that is wrong.";
+    /** @type {(hint: string, table: HTMLElement) => HTMLElement} */
+    const hinted = (hint, table) =>
+      element("div", { class: "stack" }, element("p", { class: "hint" }, hint), table);
     fill(
       part("#reading-table"),
       preview.columns.length > 0 &&
-        element(
-          "div",
-          { class: "stack" },
-          element("p", { class: "hint" }, hint),
+        hinted(
+          "Each column's role is under its name. Change any that is wrong.",
           sheet(preview, settings),
         ),
+      preview.population_columns.length > 0 &&
+        hinted("The columns of the sales or assets:", secondSheet(preview, settings)),
     );
     const apply = (/** @type {Options} */ changes) => settings.set(changes);
     const questions = [
@@ -153,7 +163,14 @@ export class Reading extends Step {
       return element("li", {}, text, button("×", undo, { "aria-label": `Take back ${text}` }));
     });
     fill(part("#reading-settings"), chips);
-    const pointed = settings.preview?.columns.length ? roleFields(settings) : [];
+    const pointed = [
+      ...(settings.preview?.columns.length ? roleFields(settings, "") : []),
+      // Without a second table, there is nothing for these to name.
+      ...(settings.preview?.population_columns.length ||
+      !(settings.get("population") ?? settings.get("population_sheet"))
+        ? roleFields(settings, SECOND)
+        : []),
+    ];
     const fields = settings.readingFields.filter((field) => !pointed.includes(field));
     this.#form.show(
       fields,
@@ -180,7 +197,7 @@ export class Reading extends Step {
   /** @param {Problem} note */
   #note(note) {
     const settings = this.#settings;
-    const column = settings.preview?.columns.find(({ name }) => name === note.column);
+    const column = columnsOf(settings).find(({ name }) => name === note.column);
     const named = mentions(note.message).map(({ name }) => name);
     const uses = [
       ["stress", "stress", `Use “${note.column}” as a stress`],

@@ -1,10 +1,13 @@
-/** The first rows, as written and as read, with a choice of role above each column. */
+/** The first rows, as written and as read, with a choice of role for each column. */
 
 import { element, scroller } from "./dom.js";
 import { only, reference } from "./values.js";
 
 /** @import { Settings } from "./settings.js" */
 /** @import { Column, Options, Preview } from "./types.js" */
+
+// The options of the second table's columns begin with this, and those of the first with nothing.
+export const SECOND = "population_";
 
 /**
  * @param {Preview} preview
@@ -16,7 +19,7 @@ export function sheet({ columns, rows }, settings) {
     "tr",
     {},
     element("th", { scope: "col", class: "place" }, "Line"),
-    columns.map((column) => header(column, settings)),
+    columns.map((column) => header(column, settings, "")),
     element("th", { scope: "col", class: "read" }, "Read as"),
   );
   const body = rows.map((row, place) =>
@@ -33,14 +36,31 @@ export function sheet({ columns, rows }, settings) {
 }
 
 /**
- * The options that name a column of the first file, and so are set by pointing.
+ * The columns of the sales or assets.
+ * @param {Preview} preview
  * @param {Settings} settings
  */
-export function roleFields({ readingFields }) {
-  const files = readingFields.filter(({ control }) => control === "file");
+export function secondSheet({ population_columns: columns }, settings) {
+  const head = element(
+    "tr",
+    {},
+    columns.map((column) => header(column, settings, SECOND)),
+  );
+  return scroller(
+    "The second table",
+    element("table", {}, element("tbody", {}, head)),
+    "sheet second",
+  );
+}
+
+/**
+ * The options that name a column of one table, and so are set by pointing.
+ * @param {Settings} settings
+ * @param {string} prefix
+ */
+export function roleFields({ readingFields }, prefix) {
   return readingFields.filter(
-    ({ name }) =>
-      name.endsWith("_column") && !files.some((file) => name.startsWith(`${file.name}_`)),
+    ({ name }) => name.endsWith("_column") && name.startsWith(SECOND) === Boolean(prefix),
   );
 }
 
@@ -51,20 +71,22 @@ export function roleFields({ readingFields }) {
  * @param {Settings} settings
  */
 export function changesFor(column, role, settings) {
-  const name = reference(column, settings.preview?.columns ?? []);
+  const second = settings.preview?.population_columns ?? [];
+  const prefix = second.includes(column) ? SECOND : "";
+  const name = reference(column, prefix ? second : (settings.preview?.columns ?? []));
   const groups = (settings.get("group_by") ?? []).filter(
     (/** @type {string} */ each) => each !== name,
   );
   const stress = only(settings.get("stress") ?? {}, (each) => each !== name);
   /** @type {Options} */
   const changes = {};
-  for (const field of roleFields(settings)) {
+  for (const field of roleFields(settings, prefix)) {
     if (settings.get(field.name) === name) changes[field.name] = undefined;
-    if (!role && field.name === `${column.role}_column`) changes[field.name] = "none";
+    if (!role && field.name === `${prefix}${column.role}_column`) changes[field.name] = "none";
   }
   if (role === "group") groups.push(name);
   else if (role === "stress") stress[name] = "";
-  else if (role) changes[`${role}_column`] = name;
+  else if (role) changes[`${prefix}${role}_column`] = name;
   changes.group_by = groups.length ? groups : undefined;
   changes.stress = Object.keys(stress).length ? stress : undefined;
   return changes;
@@ -73,23 +95,28 @@ export function changesFor(column, role, settings) {
 /**
  * @param {Column} column
  * @param {Settings} settings
+ * @param {string} prefix
  */
-function header(column, settings) {
+function header(column, settings, prefix) {
   const name = column.name || `Column ${column.number}`;
+  const settled = settings.preview?.rows.some(({ read }) => read);
   const roles = [
-    ["", settings.preview?.rows.some(({ read }) => read) ? "Not used" : "Undecided"],
-    ...roleFields(settings).map((f) => [
-      f.name.replace(/_column$/, ""),
-      f.label.replace(/ column$/, ""),
-    ]),
+    ["", settled ? "Not used" : "Undecided"],
+    ...roleFields(settings, prefix).map((field) => {
+      const plain = settings.field(field.name.slice(prefix.length)) ?? field;
+      return [
+        field.name.slice(prefix.length, -"_column".length),
+        plain.label.replace(/ column$/, ""),
+      ];
+    }),
     ["stress", "Stress"],
     ["group", "Group"],
   ];
   const select = element(
     "select",
     {
-      id: `role-${column.number}`,
-      "aria-label": `Role of ${name}`,
+      id: `${prefix}role-${column.number}`,
+      "aria-label": `Role of ${name}${prefix && " in the second table"}`,
       title: column.reason && `As ${column.reason}`,
     },
     roles.map(([value, label]) =>

@@ -60,6 +60,7 @@
  *
  * @typedef {object} Preview
  * @property {Column[]} columns
+ * @property {Column[]} population_columns
  * @property {{line: number, cells: string[], read: string | null}[]} rows
  * @property {Problem[]} questions
  * @property {Problem[]} warning_details

@@ -2,7 +2,7 @@
 
 import { isUpload } from "./files.js";
 
-/** @import { Column, Field, Options } from "./types.js" */
+/** @import { Column, Context, Field, Options } from "./types.js" */
 
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i;
 
@@ -96,6 +96,14 @@ export function written(value) {
 export function phrase(field, value) {
   if (value === "none" && field.control === "column") return `No ${field.label.toLowerCase()}`;
   return value === true ? field.label : field.phrase.replace("{}", () => written(value));
+}
+
+/**
+ * The columns of both tables.
+ * @param {Context} context
+ */
+export function columnsOf({ preview }) {
+  return preview ? [...preview.columns, ...preview.population_columns] : [];
 }
 
 /**
