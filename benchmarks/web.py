@@ -85,7 +85,10 @@ def memory(client: httpx.Client, server: psutil.Process) -> bool:
 
 def main() -> int:
     os.environ.pop("NEXTFAIL_TOKEN", None)
-    command = [sys.executable, *"-m nextfail serve --port 0 --no-browser --jobs 2".split()]
+    command = [
+        sys.executable,
+        *["-m", "nextfail", "serve", "--port", "0", "--no-browser", "--jobs", "2"],
+    ]
     with tempfile.TemporaryDirectory() as folder:
         os.environ["NEXTFAIL_DB"] = str(Path(folder) / "tables.db")
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
