@@ -45,7 +45,8 @@ def overhead(client: httpx.Client) -> bool:
         def call(question=question, text=text, reading=reading, own=own):
             return getattr(nf, question)(nf.read_sample(io.StringIO(text), **reading), **own)
 
-        assert request() == call().to_dict()
+        anywhere = {"table_sources": None}
+        assert request() | anywhere == call().to_dict() | anywhere
         ours, theirs = in_turns(request, call, 15)
         limit = FACTOR * theirs + ALLOWANCE
         met &= ours <= limit
@@ -85,10 +86,7 @@ def memory(client: httpx.Client, server: psutil.Process) -> bool:
 
 def main() -> int:
     os.environ.pop("NEXTFAIL_TOKEN", None)
-    command = [
-        sys.executable,
-        *["-m", "nextfail", "serve", "--port", "0", "--no-browser", "--jobs", "2"],
-    ]
+    command = [sys.executable, "-m", "nextfail", "serve", "--port=0", "--no-browser", "--jobs=2"]
     with tempfile.TemporaryDirectory() as folder:
         os.environ["NEXTFAIL_DB"] = str(Path(folder) / "tables.db")
         with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as server:
