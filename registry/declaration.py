@@ -30,7 +30,7 @@ def _faults(family: type[Family]) -> Iterator[str]:
     if name == AUTO:
         yield f"is named {AUTO!r}, which is reserved; choose another name"
     if family.cdf is Family.cdf:
-        yield "has no cdf method; define cdf(self, z)"
+        yield "has no cdf method; define cdf(self, z), or else logsf, pdf or hazard"
     if not (isinstance(family.shapes, Mapping) and isinstance(family.fixed, Mapping)):
         yield 'has `shapes` or `fixed` that is no dict; write, say, shapes = {"k": Shape()}'
     for key, shape in family.shapes.items():
@@ -46,7 +46,7 @@ def _faults(family: type[Family]) -> Iterator[str]:
 
 
 def _shape_faults(key: object, shape: object) -> Iterator[str]:
-    reserved = ("loc", "scale", "name", *dir(Family))
+    reserved = {"loc", "scale", "name", *dir(Family)} - {"hazard"}  # a released plugin may use it
     if not (isinstance(key, str) and key.isidentifier()) or key in reserved:
         yield f"cannot call a shape {key!r}; choose a plain name that Family does not use"
     if not (isinstance(shape, Shape) and shape.low < shape.high):

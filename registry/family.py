@@ -12,6 +12,7 @@ from nextfail.errors import BadValueError, PluginError
 from nextfail.orderstats import MomentTable, quadrature_moments
 from nextfail.orderstats.powers import checked_powers, power_moment
 from nextfail.registry.broadcasting import Probed
+from nextfail.registry.derived import derived_members, is_derived
 from nextfail.registry.fallbacks import Fallbacks
 from nextfail.registry.inversion import defaults_of
 
@@ -56,8 +57,9 @@ class Attraction:
 class Family:
     """A standard distribution F(z). A lifetime is `loc + scale * z`.
 
-    A subclass needs only `name` and `cdf`. Everything else has a numerical default, and
-    an override makes it faster or more accurate. An instance holds one value of each shape, as
+    A subclass needs only `name` and one of `cdf`, `logsf`, `pdf` and `hazard`. Everything else has
+    a numerical default, and an override makes it faster or more accurate.
+    An instance holds one value of each shape, as
     an attribute of that name. Every function takes a float array of any shape and returns one of
     the same shape, also outside the support and at ±inf.
 
@@ -80,6 +82,17 @@ class Family:
     revision: ClassVar[int] = 1
     broadcasts: ClassVar[bool] = cast("bool", Probed())
     limit_law: ClassVar[bool] = False
+
+    def __init_subclass__(cls, **options: Any) -> None:
+        super().__init_subclass__(**options)
+        # What was derived for a parent may not suit the formulas that this class adds.
+        for name in ("cdf", "sf", "logsf", "logpdf", "support"):
+            if is_derived(getattr(cls, name)):
+                setattr(cls, name, getattr(Family, name))
+        if cls.cdf is Family.cdf:
+            members = derived_members(lambda name: getattr(cls, name) is not getattr(Family, name))
+            for name, member in members.items():
+                setattr(cls, name, member)
 
     def __init__(self, **shapes: Any) -> None:
         if shapes.keys() != self.shapes.keys():
@@ -135,6 +148,13 @@ class Family:
     def logpdf(self, z: Floats) -> Floats:
         """The log of the density."""
         return self._default("logpdf", z)
+
+    def hazard(self, z: Floats) -> Floats:
+        """The density over the survival function. Given alone, it starts at 0 unless `support`
+        says otherwise.
+        """
+        with np.errstate(all="ignore"):
+            return np.asarray(np.exp(self.logpdf(z) - self.logsf(z)))
 
     def support(self) -> tuple[float, float]:
         """The least and the greatest value of Z."""

@@ -117,6 +117,24 @@ class PivotDraws:
             yield (self.standard.ilogsf(-hazards) - last) / self.scale
 
 
+@dataclass(frozen=True, eq=False)
+class Simulator:
+    """What it takes to simulate the pivots of one design, for a question that no table holds."""
+
+    standard: Family
+    n: Size
+    observed: Ints
+    blue: LinearRule
+    seed: int
+
+    def draws(self, future: Ints) -> PivotDraws:
+        """The same draws as the table of these `future` ranks is made from."""
+        count = default_draws(len(self.observed) + len(future))
+        return PivotDraws.simulate(
+            self.standard, self.n, self.observed, self.blue, self.seed, count
+        )
+
+
 def prediction_bounds(
     transform: TimeTransform, failures: Floats, scale: Floats, pivots: Quantiles, closed: Mask
 ) -> Quantiles:

@@ -1,6 +1,7 @@
 """Prediction intervals, by each method."""
 
 from dataclasses import dataclass, field
+from itertools import chain
 
 import numpy as np
 
@@ -11,6 +12,8 @@ from nextfail.errors import UnsupportedError
 from nextfail.fitting.analysis import check_scale
 from nextfail.fitting.ensemble import Ensemble
 from nextfail.fitting.points import hazard_now
+from nextfail.numerics.simultaneous import Widened, widened
+from nextfail.predictive.paths import log_delay_paths
 from nextfail.predictive.predictive import Predictive
 
 
@@ -65,6 +68,23 @@ def pivot_bounds(models: Ensemble, failures: Floats, future: Ints, tails: Floats
     values, errors = prediction_bounds(transform, failures, scale, pivots, closed)
     notes = design.warnings + models.lead.best_model_note("This interval")
     return Bounds(values, not models.lead.averaged, notes, errors, sources=dict(design.sources))
+
+
+def joint_tails(
+    models: Ensemble, predictive: Predictive | None, steps: Ints, single: Bounds, tails: Floats
+) -> Widened:
+    """The tails at which the bounds on all of `steps` hold together as often as `tails` say.
+
+    Without a predictive distribution they are for the pivot interval. Under Haar's prior the band
+    moves with the location and the scale, so its posterior probability is also its coverage.
+    """
+    seed = models.best.seed
+    if predictive is not None:
+        assert single.values is not None
+        return widened(log_delay_paths(predictive, steps, single.values, seed), tails)
+    future = steps + models.sample.r
+    waits = models.best.design(future).simulator(seed).draws(future).waits(future)
+    return widened(chain.from_iterable(waits), tails)
 
 
 def beta_bounds(

@@ -6,7 +6,7 @@ import numpy as np
 
 from nextfail.arrays import Floats, Ints
 from nextfail.classical.linear import LinearTheory
-from nextfail.classical.pivots import Quantiles
+from nextfail.classical.pivots import Quantiles, Simulator
 from nextfail.lookup import pivots
 from nextfail.lookup.source import TableSource
 from nextfail.model.life_model import LifeModel
@@ -48,6 +48,10 @@ class Design:
         table, self.sources["pivots"], warnings = found
         self.warnings = distinct(self.warnings, warnings)
         return pivots.Pivots.of(design, table, p)
+
+    def simulator(self, seed: int) -> Simulator:
+        """For the joint draws of its pivots."""
+        return Simulator(self.dist, self.n, self.observed, self.theory.parameters, seed)
 
     def named_pivots(self, p: Floats, seed: int) -> dict[str, Quantiles]:
         """Those of Akhter et al.'s T1 to T4, T1* and T2* that exist. T2* is (1 + V2) T1*."""

@@ -48,10 +48,10 @@ def nested_quadrature(space: ParameterSpace, extra: int = 0) -> tuple[Draws, flo
 
 
 def _grid_at(space: ParameterSpace, coordinate: float, resolution: Resolution) -> Grid | None:
-    """The grid at one value of the shape; None where the data are impossible."""
+    """The grid at one value of the shape; None where the data are impossible, or it overflows."""
     try:
         return Grid(space, resolution, np.array([coordinate]))
-    except FitError:
+    except (FitError, ArithmeticError):
         return None
 
 

@@ -19,6 +19,7 @@ from nextfail.requests.base import Answer, Request, Resources, request
 from nextfail.requests.samples import SampleRequest
 from nextfail.requests.shared import (
     METHOD,
+    MODEL,
     DriftOption,
     FamilyOption,
     Level,
@@ -75,6 +76,9 @@ class PredictOptions(ModelRequest[Answer]):
     drift: DriftOption = "auto"
     method: Method = "auto"
     interval: Interval = "auto"
+    simultaneous: Annotated[
+        bool, Option("Give bounds that hold for all the ranks together.", group=MODEL)
+    ] = False
 
 
 @request
@@ -97,6 +101,7 @@ class PredictRequest(PredictOptions[Forecast]):
     def _analyse(self, sample: Sample, context: FitContext) -> Forecast:
         options = Options.checked(self.level, self.side, self.method, self.interval, self.seed)
         context = _steady_for_plug_in(context, options)
+        options = replace(options, simultaneous=bool(self.simultaneous))
         sample = _with_records(sample, self.times, self.records)
         models = Ensemble.of(self.family, sample, context, from_new=self.new is not None)
         return forecast(models, self.ranks, options, self.new, self.warranty)

@@ -8,9 +8,11 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from nextfail.arrays import Floats, Ints
+from nextfail.classical.pivots import Simulator
 from nextfail.data import Sample, life_data
 from nextfail.data.columns import as_number, as_whole_number, as_whole_numbers
 from nextfail.errors import BadValueError, DataError, UnsupportedError
+from nextfail.numerics.sides import tail_probabilities
 from nextfail.orderstats import MAX_N
 from nextfail.output import forecast_plot, wording
 from nextfail.output.numbers import (
@@ -49,12 +51,29 @@ _METHODS = {
 }
 
 
-class Combination(NamedTuple):
-    """The prediction of a linear combination of failures, and its MSPE in units of scale²."""
-
+class _Predicted(NamedTuple):
     predicted: float
     mspe: float
     standard_error: float
+
+
+class Combination(_Predicted):
+    """The prediction of a linear combination of failures, and its MSPE in units of scale².
+
+    Attributes:
+        lower, upper: its exact pivot interval, at the forecast's level and side. They are no part
+            of the tuple, and are None unless the method is blup or blip and the test stands at its
+            last failure.
+    """
+
+    lower: float | None = None
+    upper: float | None = None
+
+    def __repr__(self) -> str:
+        values = ", ".join(
+            f"{name}={value!r}" for name, value in (self._asdict() | vars(self)).items()
+        )
+        return f"Combination{' of log times' * self.log_scale}({values})"
 
     @property
     def log_scale(self) -> bool:
@@ -65,14 +84,9 @@ class Combination(NamedTuple):
 class LogCombination(Combination):
     """A `Combination` of log times."""
 
-    __slots__ = ()
-
     @property
     def log_scale(self) -> bool:
         return True
-
-    def __repr__(self) -> str:
-        return f"Combination of log times({', '.join(map('{}={!r}'.format, self._fields, self))})"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -104,6 +118,8 @@ class Forecast(Result):
             fields then repeat that of the mildest.
         drift: what the dates say of the failure rate; None where it is taken as steady.
         table_sources: for any "moments" and "pivots" that were used, "computed" or their store.
+        simultaneous: `level` is the chance that all the bounds hold together.
+        pointwise_level: the level of each interval by itself.
     """
 
     ranks: Ints
@@ -134,7 +150,10 @@ class Forecast(Result):
     cells: Mapping[str, "Forecast"] = field(default_factory=dict)
     drift: Drift | None = None
     table_sources: Mapping[str, str] = field(default_factory=dict)
+    simultaneous: bool = False
+    pointwise_level: float | None = None
     _distribution: Predictive | None = None
+    _pivots: tuple[Simulator, float] | None = None  # with the BLUE of scale
 
     _heading = "When the next failures will come"
 
@@ -190,11 +209,22 @@ class Forecast(Result):
         mspe = float(future @ self.mspe @ future)
         scale = self.standard_errors[0] / np.sqrt(self.mspe[0, 0])
         kind = LogCombination if self.log_scale else Combination
-        return kind(float(vector @ values), mspe, float(scale * np.sqrt(mspe)))
+        found = kind(float(vector @ values), mspe, float(scale * np.sqrt(mspe)))
+        if self._pivots is not None:
+            simulator, blue = self._pivots
+            tails, waits = tail_probabilities(self.level, self.side), np.array([-np.inf, np.inf])
+            closed = (tails > 0) & (tails < 1)
+            with np.errstate(all="ignore"):
+                draws = simulator.draws(self.ranks)
+                waits[closed] = draws.combination_pivots(self.ranks, future, tails[closed]).values
+            seen = len(ranks) - len(future)
+            known = vector @ np.append(values[:seen], np.full(len(future), values[seen - 1]))
+            found.lower, found.upper = (known + blue * waits).tolist()
+        return found
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the failures, the predictions and their band, on `ax` or in a new figure."""
-        label = wording.interval_name(self.level, self.side)
+        label = _interval_name(self)
         predictions = forecast_plot.Predictions(
             self.ranks, self.predicted, self.lower, self.upper, label, self.new, self.condition
         )
@@ -272,6 +302,12 @@ def _describe(forecast: Forecast) -> Page:
     return Page(blocks, forecast.warnings, csv)
 
 
+def _interval_name(forecast: Forecast) -> str:
+    return "simultaneous " * forecast.simultaneous + wording.interval_name(
+        forecast.level, forecast.side
+    )
+
+
 def _event(sample: Sample) -> str:
     return "record" if life_data(sample).records else "failure"
 
@@ -304,7 +340,7 @@ def _answer(forecast: Forecast, write: Callable[[float], str]) -> str:
         names = {size: f"the last{noun}", 1: f"the {'next' if before else 'first'}{noun}"}
         return names.get(forecast.ranks[at] - before, f"{event} {forecast.ranks[at]:,}")
 
-    label = f"{wording.interval_name(forecast.level, forecast.side)} "
+    label = f"{_interval_name(forecast)} "
     answer = f"Expect {which(0, f' {event}')} {when(0, label)}"
     if forecast.new:
         where = f" at {forecast.condition}" if forecast.condition else ""
@@ -370,7 +406,13 @@ def _interval_fact(forecast: Forecast) -> tuple[str, str]:
     label, text = wording.interval_fact(
         forecast.interval, forecast.level, forecast.side, exact=forecast.exact, estimated=estimated
     )
-    if len(forecast.ranks) > 1:
+    if len(forecast.ranks) > 1 and forecast.simultaneous:
+        where = " of one cell" if forecast.condition and not forecast.new else ""
+        text += (
+            f" That is for all {len(forecast.ranks):,} failures{where} together, by simulation; "
+            f"each by itself has a level of {percent(round(forecast.pointwise_level or 0, 5))}."
+        )
+    elif len(forecast.ranks) > 1:
         text += " That is for each failure by itself."
     if forecast.lower_error is not None or forecast.upper_error is not None:
         text += " +/- is the Monte Carlo standard error of a bound."

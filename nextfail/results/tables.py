@@ -13,6 +13,7 @@ from nextfail.output.numbers import as_given, significant
 from nextfail.output.page import Column, Page, Table
 from nextfail.output.wording import listed, scheme_phrase
 from nextfail.results.base import FrozenDict, Result
+from nextfail.results.sheets import sheets
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -94,8 +95,17 @@ class Tables(Result):
         super().__post_init__()
 
     def to_latex(self) -> str:
-        """The tables as LaTeX `table` environments, which need the package booktabs."""
-        return as_latex(self._page())
+        """The tables as LaTeX `table` environments that fit an A4 page. They need booktabs."""
+        scheme = scheme_phrase(self.removals, self.records)
+        heads = tuple(map(as_given, self.probabilities))
+        found = (
+            sheet
+            for part in PARTS
+            for sheet in sheets(
+                part, self._rows(part), _CAPTIONS[part], scheme, heads, _five_decimals
+            )
+        )
+        return as_latex(found, self._remarks())
 
     def plot(self, ax: "Axes | None" = None) -> "Axes":
         """Draw the first table that has any rows, on `ax` or in a new figure."""
@@ -117,13 +127,14 @@ class Tables(Result):
         rows: Rows = getattr(self, part.replace("-", "_"))
         return rows
 
+    def _remarks(self) -> list[str]:
+        return [
+            f"With its shape unknown, {listed(list(self.log_scale))} is tabulated on log "
+            "times: loc and scale below are those of the log lifetime."
+        ] * bool(self.log_scale)
+
     def _page(self) -> Page:
-        blocks: list[str | Table] = []
-        if self.log_scale:
-            blocks.append(
-                f"With its shape unknown, {listed(list(self.log_scale))} is tabulated on log "
-                "times: loc and scale below are those of the log lifetime."
-            )
+        blocks: list[str | Table] = [*self._remarks()]
         entries = []
         for part in PARTS:
             blocks += _shown(

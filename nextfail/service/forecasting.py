@@ -11,7 +11,13 @@ from nextfail.data.columns import as_whole_number
 from nextfail.data.durations import Duration
 from nextfail.data.sample import sample_of
 from nextfail.errors import BadValueError, ConflictError, LimitError, UnsupportedError
-from nextfail.fitting.bounds import Bounds, beta_bounds, pivot_bounds, predictive_bounds
+from nextfail.fitting.bounds import (
+    Bounds,
+    beta_bounds,
+    joint_tails,
+    pivot_bounds,
+    predictive_bounds,
+)
 from nextfail.fitting.ensemble import MOST_CELLS, Ensemble
 from nextfail.fitting.points import blup_is_default
 from nextfail.notes import Note, distinct
@@ -127,12 +133,14 @@ def _cells(models: Ensemble, ranks: Any) -> list[_Subject]:
 
 def _forecast(models: Ensemble, subject: _Subject, options: Options) -> Forecast:
     _check_methods(models, subject, options)
-    steps, predictive, never = subject.steps, None, None
+    steps, predictive, never, each_level = subject.steps, None, None, options.level
     notes = [] if subject.new else [cautions.withdrawn_units(subject.sample, if_fleet=True)]
     if len(steps):
         if options.interval in _PREDICTIVE:
             predictive = models.predictive(subject.units, options.interval)
         bounds = _bounds(models, predictive, subject, options)
+        if options.simultaneous and len(steps) > 1:
+            bounds, each_level = _joint_bounds(models, predictive, subject, options, bounds)
         points = _points(models, subject, options, bounds.medians)
         if predictive is not None and predictive.may_never_fail:
             never = predictive.never(steps)
@@ -177,6 +185,8 @@ def _forecast(models: Ensemble, subject: _Subject, options: Options) -> Forecast
         never=never,
         condition=subject.condition,
         drift=drift,
+        simultaneous=options.simultaneous,
+        pointwise_level=each_level,
         table_sources=points.sources | bounds.sources,
         _distribution=predictive,
         **points.linear,
@@ -185,6 +195,11 @@ def _forecast(models: Ensemble, subject: _Subject, options: Options) -> Forecast
 
 def _check_methods(models: Ensemble, subject: _Subject, options: Options) -> None:
     """The papers' methods and intervals are for the later order statistics of a plain test."""
+    if options.simultaneous and options.interval not in (*_PREDICTIVE, "pivot"):
+        raise ConflictError(
+            f"`simultaneous` needs the failures' joint distribution, which the interval "
+            f"{options.interval} lacks; use the default, or pivot."
+        )
     for kind, name, general in (
         ("method", options.method, ("auto", "median")),
         ("interval", options.interval, (*_PREDICTIVE, "none")),
@@ -218,6 +233,21 @@ def _bounds(
         if interval != "plug-in" or not models.estimated:
             return bounds
     return replace(bounds, exact=False, warnings=cautions.ignores_uncertainty(interval, models))
+
+
+def _joint_bounds(
+    models: Ensemble,
+    predictive: Predictive | None,
+    subject: _Subject,
+    options: Options,
+    single: Bounds,
+) -> tuple[Bounds, float]:
+    """The band for all the ranks together, and the level of each of its intervals."""
+    tails, sharp = joint_tails(models, predictive, subject.steps, single, options.tails)
+    level = float(tails[1] - tails[0])
+    bounds = _bounds(models, predictive, subject, replace(options, level=level))
+    exact = bounds.exact and sharp and (predictive is None or len(predictive.units.ages) == 1)
+    return replace(bounds, exact=exact), level
 
 
 def _predicts_medians(models: Ensemble, subject: _Subject, options: Options) -> bool:

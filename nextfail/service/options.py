@@ -46,6 +46,7 @@ class Options:
     method: str
     interval: str
     seed: int
+    simultaneous: bool = False
 
     @classmethod
     def checked(cls, level: Any, side: Any, method: Any, interval: Any, seed: Any) -> "Options":

@@ -23,6 +23,7 @@ from nextfail.service.linear_approximations import (
     at_estimated_shapes,
     check_ordinary,
 )
+from nextfail.service.options import LINEAR_METHODS
 
 
 @dataclass(frozen=True)
@@ -76,6 +77,7 @@ def approximate_points(analysis: Analysis, future: Ints, method: str) -> Points:
     points = linear_points(at_estimated_shapes(analysis, estimates), future, plain)
     fit = as_approximate(points.fit, estimates, analysis)
     # Among the points' own, the warnings stay when a plug-in interval shows another fit.
+    points = replace(points, linear=points.linear | {"_pivots": None})
     return replace(points, method=method, fit=fit, warnings=fit.warnings + points.warnings)
 
 
@@ -126,6 +128,9 @@ def _apply(
                 "time already elapsed; the median cannot.",
             ),
         )
+    pivots = None
+    if method in LINEAR_METHODS and analysis.scheme.ends_at_failure:
+        pivots = design.simulator(analysis.seed), transform.unit * theory.parameters.apply(x)[1]
     return Points(
         method,
         predicted,
@@ -137,6 +142,7 @@ def _apply(
             "mspe": rule.mse,
             "standard_errors": transform.unit * scale * np.sqrt(np.diag(rule.mse)),
             "efficiency": np.diag(unbiased.mse) / np.diag(shrunk.mse),
+            "_pivots": pivots,
         },
         dict(design.sources),
     )

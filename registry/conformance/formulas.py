@@ -12,6 +12,7 @@ from nextfail.registry.conformance.subject import (
     Subject,
     require_close,
 )
+from nextfail.registry.derived import is_derived
 
 WIDE = np.concatenate([[1e-6, 3e-5], BODY, [1 - 3e-5, 1 - 1e-6]])
 # Each function's values below the support and above it.
@@ -105,7 +106,9 @@ def support(subject: Subject) -> None:
     for side, z in enumerate(
         (ends[0] - steps * (1 + abs(ends[0])), ends[1] + steps * (1 + abs(ends[1])))
     ):
-        for name in subject.defines(*OF_Z):
+        # A density that stands in for the cdf is only ever called within the support.
+        spared = ("pdf", "logpdf") if is_derived(type(subject.dist).sf) else ()
+        for name in subject.defines(*(name for name in OF_Z if name not in spared)):
             found, wanted = subject.call(name, z), LIMITS[name][side]
             require_close(found, wanted, 1e-15, z, name + "({})", "should be", remedy)
 

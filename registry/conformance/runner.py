@@ -8,7 +8,7 @@ import numpy as np
 
 from nextfail.errors import InputError, NextfailError, PluginError
 from nextfail.progress import reraise_interruption, steps
-from nextfail.registry.conformance import claims, formulas, moments
+from nextfail.registry.conformance import claims, fitting, formulas, moments
 from nextfail.registry.conformance.report import CheckResult, ConformanceReport
 from nextfail.registry.conformance.subject import (
     Fault,
@@ -36,6 +36,8 @@ CHECKS: tuple[Check, ...] = (
     claims.tail_indices,
     claims.attraction,
     claims.pickling,
+    fitting.range_ends,
+    fitting.trial_fit,
     moments.moment_identities,
     moments.generator,
 )
@@ -99,7 +101,9 @@ def _subjects(family: object, registry: Registry | None) -> tuple[str, list[Subj
         raise Fault(problem)
     try:
         model = registry.model(family)
-        return str(model), [Subject(dist, model.twin) for dist in example_distributions(model)]
+        return str(model), [
+            Subject(dist, model.twin, model.free) for dist in example_distributions(model)
+        ]
     except InputError:
         raise
     except NextfailError as error:

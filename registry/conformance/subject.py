@@ -30,10 +30,11 @@ class NotApplicable(Exception):
 
 @dataclass(frozen=True)
 class Subject:
-    """One distribution of the family, and the family that its twin names."""
+    """One distribution of the family, the family that its twin names, and what a fit estimates."""
 
     dist: Family
     twin: type[Family] | None
+    free: tuple[str, ...] = ()
 
     def defines(self, *names: str) -> list[str]:
         """Those of the methods `names` that the plugin has written itself."""

@@ -32,9 +32,9 @@ def test_tables_in_each_format(invoke):
         row["V2"] for row in rows
     ]
     latex = invoke(*TABLES, "--format", "latex").stdout
-    assert "n & r & $V_1$ & $V_2$ & $V_3$ & loc efficiency & scale efficiency \\\\\n" in latex
-    assert "$6$ & $5$ & $0.05857$ & $0.23378$ & $-0.05325$ &" in latex
-    assert latex.count(r"\begin{tabular}{rrrrrrr}") == latex.count(r"\end{table}") == 2
+    assert "$\\psi$ & $n$ & $r$ & $V_1$ & $V_2$ & $V_3$ & loc eff. & scale eff. \\\\\n" in latex
+    assert "$1$ & $6$ & $5$ & $0.05857$ & $0.23378$ & $-0.05325$ &" in latex
+    assert latex.count(r"\end{table}") == 1
 
 
 def test_latex_escapes_a_name_and_sets_a_power_of_ten(invoke):

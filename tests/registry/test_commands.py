@@ -67,7 +67,7 @@ def test_check_plugin_exits_with_1_and_says_what_to_fix(install_plugin):
 
 
 def test_check_plugin_says_why_a_plugin_did_not_load(install_plugin):
-    install_plugin("lindley", LINDLEY.replace("def cdf", "def distribution"))
+    install_plugin("lindley", LINDLEY.replace("    def ", "    def my_"))
     assert "has no cdf" in invoke("check-plugin", "lindley", status=1).stdout
 
 

@@ -117,7 +117,13 @@ def test_registering_in_code_affects_one_registry():
         ({"fixed": {"mu": 0}}, "fixes 'mu'"),
         ({"fixed": {"scale": 0}}, "fixes scale at 0"),
         ({"twin": Twin("normal")}, "one shape"),
-        ({"cdf": Family.cdf}, "no cdf"),
+        (
+            {
+                name: getattr(Family, name)
+                for name in ("cdf", "logcdf", "sf", "logsf", "pdf", "logpdf")
+            },
+            "no cdf",
+        ),
     ],
 )
 def test_a_bad_declaration_is_refused(attributes, told):

@@ -10,7 +10,7 @@ import pytest
 
 from nextfail.errors import InputError, MomentError
 from nextfail.plugins import L2, Exponential, Pareto, Weibull
-from nextfail.registry import Attraction, Family, Twin, check_plugin, parametrize_checks
+from nextfail.registry import Attraction, Family, Shape, Twin, check_plugin, parametrize_checks
 from nextfail.registry.conformance.runner import CHECKS
 
 
@@ -45,6 +45,10 @@ def with_table(base, change):
 def overwriting_quantile(self, p):
     p *= -1
     return np.sqrt(-2 * np.log1p(p))
+
+
+def overflowing_cdf(self, z):
+    return Weibull.cdf(self, z) * np.exp(self.shape) / np.exp(self.shape)
 
 
 def refuse(self, n, ranks):
@@ -132,6 +136,16 @@ WRONG = [
     ("moment-identities", "NaN", with_table(Exponential, lambda t: {"mean": t.mean * np.nan})),
     ("moment-identities", "MomentTable", rayleigh(moments=lambda s, n, ranks: None)),
     ("moment-identities", "refuses", variant(Exponential, moments=refuse)),
+    (
+        "range-ends",
+        "beyond about 710",
+        variant(Weibull, shapes={"shape": Shape(plausible=(1, 1e3))}, cdf=overflowing_cdf),
+    ),
+    (
+        "trial-fit",
+        "spare has no effect",
+        variant(Rayleigh, shapes={"spare": Shape()}),
+    ),
     ("generator", "quadrature gives", variant(Exponential, moments=leading_ranks)),
     ("generator", "a covariance", with_table(L2, lambda t: {"cov": t.cov * 1.0001})),
 ]
