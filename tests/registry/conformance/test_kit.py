@@ -139,7 +139,7 @@ WRONG = [
     (
         "range-ends",
         "beyond about 710",
-        variant(Weibull, shapes={"shape": Shape(plausible=(1, 1e3))}, cdf=overflowing_cdf),
+        variant(Weibull, shapes={"shape": Shape(plausible=(0.5, 1e3))}, cdf=overflowing_cdf),
     ),
     (
         "trial-fit",
