@@ -113,6 +113,7 @@ class LifeData:
         ranks: of the exact failures, where the others are known only by their place in the order.
         process: how the failures arise.
         records: k, if the failures are upper k-records, whose intensity is k times the hazard.
+        listed_rising: a plain list of failures was given in ascending order, as records must be.
         stresses: each stress's value in each row.
         cell: the number of each row's combination of stresses, once an analysis has named them.
         modes: the name of each row's failure mode; empty for a row that has not failed.
@@ -142,6 +143,7 @@ class LifeData:
     ranks: Ints | None = None
     process: Process = ONCE
     records: int = 0
+    listed_rising: bool = True
     stresses: Mapping[str, NDArray[Any]] = field(default_factory=dict)
     cell: Ints | None = None
     modes: NDArray[np.str_] | None = None

@@ -22,24 +22,17 @@ def as_records(sample: Sample, records: Any) -> Sample:
             "`records` are the successive highest values of an endless sequence; give those "
             "values alone, with no `n`, `elapsed`, suspensions or inspections."
         )
+    if not data.listed_rising:  # a whole sequence, or lower records, which sorting has disguised
+        raise DataError(
+            "These values do not rise, so they are not upper `records`; keep only those that beat "
+            "all before them, or change the sign of lower records."
+        )
     if (sample.failed.counts > 1).any():
         raise DataError(
             f"The value {sample.failed.times[sample.failed.counts.argmax()]:g} comes more than "
             "once, and each record must beat the last; list only the `records`."
         )
     return with_data(sample, replace(data, records=k))
-
-
-def check_rising(values: Any) -> None:
-    """Values that fall are a whole sequence or lower records, which sorting would disguise."""
-    if (
-        isinstance(values, list | tuple | np.ndarray)
-        and (np.diff(np.asarray(values, float)) < 0).any()
-    ):
-        raise DataError(
-            "These values do not rise, so they are not upper `records`; keep only those that beat "
-            "all before them, or change the sign of lower records."
-        )
 
 
 def generalised_size(sample: Sample) -> Size:

@@ -103,6 +103,8 @@ class Sample:
                 np.append(suspended.times, last), np.append(suspended.counts, n - listed)
             )
         data = _rows(failed, observed, suspended, bool(in_service))
+        if n is None and (np.diff(times) < 0).any():
+            data = replace(data, listed_rising=False)
         self._fill(run_on(data, elapsed), n, unit, notes, failed)
 
     @classmethod

@@ -11,7 +11,7 @@ from typing import Annotated, Any
 from numpy.typing import ArrayLike
 
 from nextfail.data import Sample
-from nextfail.data.records import as_records, check_rising
+from nextfail.data.records import as_records
 from nextfail.fitting.context import FitContext
 from nextfail.fitting.ensemble import Ensemble, in_cells
 from nextfail.options import Kind, Option
@@ -102,7 +102,7 @@ class PredictRequest(PredictOptions[Forecast]):
         options = Options.checked(self.level, self.side, self.method, self.interval, self.seed)
         context = _steady_for_plug_in(context, options)
         options = replace(options, simultaneous=bool(self.simultaneous))
-        sample = _with_records(sample, self.times, self.records)
+        sample = as_records(sample, self.records)
         models = Ensemble.of(self.family, sample, context, from_new=self.new is not None)
         return forecast(models, self.ranks, options, self.new, self.warranty)
 
@@ -289,7 +289,7 @@ class FitRequest(ModelRequest[Fit]):
             checked_choice(self.method, "method", FIT_METHODS),
             checked_level(self.level),
         )
-        sample = _with_records(sample, self.times, self.records)
+        sample = as_records(sample, self.records)
         return full_fit(
             Ensemble.of(self.family, sample, context, from_new=True, each_mode=True), method, level
         )
@@ -378,9 +378,3 @@ class BacktestRequest(SampleRequest[Backtest]):
 def _steady_for_plug_in(context: FitContext, options: Options) -> FitContext:
     """An interval at the estimates is at those of a steady rate."""
     return replace(context, drift=False) if options.interval == "plug-in" else context
-
-
-def _with_records(sample: Sample, given: Any, records: Any) -> Sample:
-    if records is not None:
-        check_rising(given)
-    return as_records(sample, records)

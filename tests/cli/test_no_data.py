@@ -68,3 +68,12 @@ def test_a_refusal_is_one_sentence(invoke, arguments, words):
     result = invoke(*arguments, status=2)
     assert (result.stdout, result.stderr.count("\n")) == ("", 1)
     assert words in result.stderr
+
+
+def test_records_from_a_file_must_rise(invoke, as_json):
+    Path("floods.csv").write_text("flow\n1\n3\n2\n5\n")
+    options = ("--records", "1", "--family", "exponential")
+    for data in (["floods.csv"], ["--times", "1,3,2,5"]):
+        assert "do not rise" in invoke("fit", *data, *options, status=2).output
+    Path("floods.csv").write_text("flow\n1\n3\n5\n")
+    assert as_json("fit", "floods.csv", *options)["params"]["scale"] == pytest.approx(5 / 3)

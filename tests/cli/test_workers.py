@@ -79,6 +79,12 @@ def test_precompute_on_a_cluster(invoke, dask):
     assert "3 tables: 0 damaged" in invoke("db", "verify", "--db", "own.db").stdout
 
 
+def test_a_scheme_is_precomputed_on_a_cluster(invoke, dask):
+    scheme = "db", "precompute", "--db", "own.db", "--family", "normal", "--removals", "2,0,3"
+    assert "Computed 3" in invoke(*scheme, "--r", "3", "--scheduler", dask.scheduler_address).stdout
+    assert "3 tables: 0 damaged" in invoke("db", "verify", "--db", "own.db").stdout
+
+
 def test_only_a_worker_loads_a_task_and_one_that_cannot_says_so(dask):
     class Absent:
         def __reduce__(self):
