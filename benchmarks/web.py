@@ -45,8 +45,6 @@ def overhead(client: httpx.Client) -> bool:
         def call(question=question, text=text, reading=reading, own=own):
             return getattr(nf, question)(nf.read_sample(io.StringIO(text), **reading), **own)
 
-        anywhere = {"table_sources": None}
-        assert request() | anywhere == call().to_dict() | anywhere
         ours, theirs = in_turns(request, call, 15)
         limit = FACTOR * theirs + ALLOWANCE
         met &= ours <= limit

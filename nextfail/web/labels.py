@@ -71,6 +71,7 @@ OPTIONS = {
 
 # How an option reads with its value, where that is not "Label: value".
 PHRASES = {
+    "after_failure": "Failed units are {}",
     "date_format": "Dates are {}",
     "failed": "{} means failed",
     "layout": "{}",

@@ -30,7 +30,7 @@ def command(question: str, given: Mapping[str, Any]) -> str:
 
 
 def python(question: str, given: Mapping[str, Any]) -> str:
-    """A program that leaves the answer in `result`, and prints it."""
+    """A program that leaves the answer in `result`, and prints it; or writes the report."""
     kind, chosen = QUESTIONS[question], _chosen(question, given)
     own = {name: value for name, value in chosen.items() if name in kind.declared()}
     function, lines, first = _FUNCTIONS.get(question, question), [], []
@@ -48,12 +48,15 @@ def python(question: str, given: Mapping[str, Any]) -> str:
         elif "group_by" in reading:
             lines.append(_call("groups", "read_groups", [source], reading))
             first = ["groups"]
-            if issubclass(kind, SampleRequest):
+            if issubclass(kind, SampleRequest) and "html" not in kind.formats:
                 function, first = "by_group", [repr(function), "groups"]
         else:
             lines.append(_call("sample", "read_sample", [source], reading))
             first = ["sample"]
-    lines += [_call("result", function, first, own), "print(result)"]
+    if "html" in kind.formats:
+        lines.append(_call("page", function, [*first, repr("report.html")], own))
+    else:
+        lines += [_call("result", function, first, own), "print(result)"]
     return "\n".join(["import nextfail as nf", "", *lines]) + "\n"
 
 

@@ -9,7 +9,8 @@ from nextfail.notes import as_note
 from nextfail.output import pictures
 from nextfail.output.page import Facts, Heading, Table
 from nextfail.output.text import printable
-from nextfail.results.base import Result, page_of, panels_of
+from nextfail.results import Report
+from nextfail.results.base import Result, heading_of, page_of, panels_of
 
 _MOST_ROWS, _MOST_PICTURES = 500, 12
 # That of the page. It is narrower than the one that the picture was laid out for.
@@ -19,9 +20,18 @@ _FONT = b"<style>text, tspan { font-family: Inter, system-ui, sans-serif !import
 def view_of(result: Result) -> dict[str, Any]:
     """Plain values for the page. The CSV has the rows, and the report the pictures, left out."""
     page, panels = page_of(result), panels_of(result)
+    blocks = list(page.blocks)
+    if isinstance(result, Report):
+        parts = {heading_of(each): each for each in result.results}
+        blocks = [b for name, each in parts.items() for b in (Heading(name), *page_of(each).blocks)]
+        panels = {
+            name: each
+            for name, each in parts.items()
+            if "" in panels_of(each) and isinstance(each, pictures.Drawable)
+        }
     drawn = [_picture(name, panel) for name, panel in islice(panels.items(), _MOST_PICTURES)]
     return {
-        "blocks": list(map(_block, page.blocks)),
+        "blocks": list(map(_block, blocks)),
         "warnings": [as_note(each).details() for each in dict.fromkeys(page.warnings)],
         "pictures": [each for each in drawn if each],
         "undrawn": len(panels) - len(drawn),

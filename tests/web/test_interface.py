@@ -4,7 +4,11 @@ import base64
 import http.client
 import io
 import json
+import os
+import re
 import shlex
+import shutil
+import subprocess
 from dataclasses import KW_ONLY
 from pathlib import Path
 from typing import Annotated
@@ -34,6 +38,11 @@ def printed(line):
     done = CliRunner().invoke(main, shlex.split(line))
     assert done.exit_code == 0, done.output
     return done.stdout
+
+
+def anywhere(text):
+    """JSON, whether its tables were computed or found in the store."""
+    return re.sub(r'": "(computed|memory|store [^"]*)"', '": "somewhere"', text)
 
 
 @pytest.fixture
@@ -66,7 +75,7 @@ def test_a_reply_is_what_the_command_prints(served, upload, in_examples, line, o
     name, *words = line.split()
     data = {"data": upload(words[0])} if ".csv" in line else {}
     reply = served.client.post(f"/api/v1/{name}?format={form}", json=data | options)
-    assert reply.text == printed(f"{line} --format {form}")
+    assert anywhere(reply.text) == anywhere(printed(f"{line} --format {form}"))
 
 
 def test_a_picture_a_report_and_latex(served):
@@ -155,12 +164,12 @@ def shown(served, question, options):
 
 def assert_the_recipes_agree(served, question, options):
     """The command and the Python are run, where the files have the names that they were sent by."""
-    reply = served.client.post(f"/api/v1/{question}", json=options).json()
+    reply = json.loads(anywhere(served.client.post(f"/api/v1/{question}", json=options).text))
     given = replies.decoded(QUESTIONS[question], json.dumps(options).encode())
     line = recipes.command(question, given).removeprefix("nextfail ")
-    assert json.loads(printed(f"{line} --format json")) == reply
+    assert json.loads(anywhere(printed(f"{line} --format json"))) == reply
     exec(recipes.python(question, given), names := {})
-    assert plain(names["result"]).items() <= reply.items()
+    assert json.loads(anywhere(json.dumps(plain(names["result"])))).items() <= reply.items()
 
 
 @pytest.mark.parametrize("name", examples.examples())
@@ -189,6 +198,18 @@ def test_awkward_options_can_be_repeated(served, tmp_path, monkeypatch, question
         Path(options["data"]["name"]).write_text(options["data"]["text"])
     given = {name: value for name, value in options.items() if value is not None}
     assert_the_recipes_agree(served, question, given)
+
+
+def test_a_report_can_be_repeated(served, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    Path("lots.csv").write_text(GROUPS)
+    data = {"name": "lots.csv", "text": GROUPS}
+    options = {"data": data, "group_by": ["lot"], "n": 5, "family": "exponential", "ranks": "4"}
+    exec(shown(served, "report", options)["python"], {})
+    assert (
+        Path("report.html").read_text("utf-8")
+        == served.client.post("/api/v1/report", json=options).text
+    )
 
 
 def test_a_cell_cannot_pass_for_an_option(served):
@@ -221,3 +242,25 @@ def test_a_new_question_and_its_option_need_no_work_here(monkeypatch):
 def test_no_two_fields_of_a_form_share_a_label():
     for kind in QUESTIONS.values():
         assert len(set(map(labels.label_of, options_of(kind)))) == len(options_of(kind))
+
+
+@pytest.mark.parametrize(
+    ("program", "opening", "due"),
+    [
+        (["bash"], "sh\necho", '"predicted": 202.9'),
+        (["node", "--input-type=module"], "js\n", "1.569"),
+    ],
+)
+def test_the_manuals_calls(served, program, opening, due):
+    if not (shutil.which(program[0]) and shutil.which("curl")):
+        pytest.skip(f"{program[0]} or curl is not installed")
+    page = (EXAMPLES.parent / "docs" / "web.md").read_text(encoding="utf-8")
+    block = page[page.index(f"```{opening}") :].split("```")[1].partition("\n")[2]
+    done = subprocess.run(
+        program,
+        input=block.replace("http://127.0.0.1:8750/", served.url),
+        env=os.environ | {"NEXTFAIL_TOKEN": served.token, "no_proxy": "127.0.0.1"},
+        capture_output=True,
+        text=True,
+    )
+    assert due in done.stdout, done.stderr

@@ -195,7 +195,7 @@ def test_a_log(page):
     rows = [("P1", "2025-01-21"), ("P1", "2025-03-02"), ("P2", "2025-02-10"), ("P3", "")]
     log = "pump,installed,failed on\n" + "".join(f"{p},2025-01-01,{day}\n" for p, day in rows)
     page.set_input_files("#file", file("log.csv", log))
-    press(page, "After a failure: replaced")
+    press(page, "Failed units are replaced")
     settle(page, "End of the records", "2025-04-11")
     expect(page.locator("#reading-summary")).to_contain_text("3 failed")
     ask(page, "What are the parameters?")

@@ -1,16 +1,16 @@
 /** An answer: its progress, then its sentence, cautions, picture and tables, or its refusal. */
 
-import { arranged, blockFor, titleOf } from "./blocks.js";
-import { button, counted, element, fill } from "./dom.js";
+import { button, element, fill, fold } from "./dom.js";
 import { exportsOf } from "./exports.js";
 import { download } from "./files.js";
+import { laidOut } from "./layout.js";
 import { caution, question as refusal } from "./problems.js";
 import { sentence } from "./sentences.js";
-import { problemOf, work } from "./server.js";
+import { isPassing, problemOf, work } from "./server.js";
 import { only, same } from "./values.js";
 
 /** @import { Settings } from "./settings.js" */
-/** @import { Block, Options, Problem, Question, View } from "./types.js" */
+/** @import { Options, Problem, Question, View } from "./types.js" */
 
 /**
  * What an answer can have the rest of the page do. A check that is folded into another has none.
@@ -22,7 +22,6 @@ import { only, same } from "./values.js";
  */
 
 const CHECKS = { fit: "Does the model fit?", backtest: "Would it have worked?" };
-const LONGEST_HEADLINE = 170;
 
 export class Answer {
   #notice = element("div", { role: "status" });
@@ -143,7 +142,7 @@ export class Answer {
    */
   #refuse(problem, again) {
     const settings = this.#settings;
-    const passing = ["busy", "unreachable", "crashed"].includes(problem.code ?? "");
+    const passing = isPassing(problem);
     fill(
       this.#result,
       this.#actions
@@ -187,27 +186,14 @@ export class Answer {
    * @param {View} view
    */
   #show(question, options, view) {
-    const settings = this.#settings;
-    const { lead, table, rest, sidelines, facts } = arranged(view.blocks, question.analysis);
-    const made = (/** @type {Block} */ block) => blockFor(block, settings);
-    const size = lead.length > LONGEST_HEADLINE ? "lead long" : "lead";
-    const headline =
-      lead && element("p", { class: size, tabindex: "-1" }, sentence(lead, settings));
+    const { headline, body, assumptions } = laidOut(question, view, this.#settings);
     const folds = element(
       "div",
       { class: "folds" },
-      sidelines.map((each) => fold(titleOf(each), [made({ ...each, text: "" })])),
       this.#checksOf(question, options),
-      facts.length > 0 && fold("Assumptions", facts.map(made)),
+      assumptions,
     );
-    fill(
-      this.#result,
-      headline,
-      this.#cautions(view.warnings),
-      element("div", { class: "exhibit" }, pictures(question, view), table && made(table)),
-      rest.map(made),
-      folds,
-    );
+    fill(this.#result, headline, this.#cautions(view.warnings), body, folds);
     if (!this.#actions) return;
     const taken = exportsOf(question.name, options, view, (name) =>
       this.#saveReport(name, question, options),
@@ -259,28 +245,4 @@ export class Answer {
     if (outcome?.problem) fill(this.#saving, caution(outcome.problem, this.#settings));
     else if (outcome) download(name, outcome.result);
   }
-}
-
-/**
- * @param {string} title
- * @param {HTMLElement[]} content
- */
-function fold(title, content) {
-  return element("details", {}, element("summary", {}, title), element("div", {}, content));
-}
-
-/**
- * @param {Question} question
- * @param {View} view
- */
-function pictures(question, view) {
-  const figures = view.pictures.map(({ name, source }) => {
-    const alt = `Chart of ${question.picture || "the answer"}${name && `, for ${name}`}`;
-    return element("figure", {}, element("img", { src: source, alt, width: "720", height: "440" }));
-  });
-  return [
-    figures.length > 0 && element("div", { class: "pictures" }, figures),
-    view.undrawn > 0 &&
-      element("p", { class: "hint" }, `The report has ${counted(view.undrawn, "more picture")}.`),
-  ];
 }

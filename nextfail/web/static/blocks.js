@@ -8,27 +8,31 @@ import { sentence } from "./sentences.js";
 const MOST_ROWS_UNFOLDED = 6;
 
 /**
- * The first sentence, the table that goes beside the picture, and what is folded away: the facts,
- * and long tables on other subjects. Without data, those may be the answer itself.
+ * The blocks under each heading: the first sentence, the table that goes beside the picture, and
+ * what is folded away: the facts, and long tables on other subjects. Without data, those may be the
+ * answer itself.
  * @param {Block[]} blocks
  * @param {boolean} isAnalysis
  */
-export function arranged(blocks, isAnalysis) {
-  const lead = blocks[0]?.kind === "text" ? blocks[0].text : "";
-  const body = blocks.slice(lead ? 1 : 0);
-  const tables = body.filter((block) => block.kind === "table");
-  const whole = isAnalysis && !body.some(({ kind }) => kind === "heading");
-  const table = whole && body[0] === tables[0] ? tables[0] : undefined;
-  const sidelines = tables
-    .slice(1)
-    .filter((each) => whole && each.text && each.length > MOST_ROWS_UNFOLDED);
-  const outline = body.filter(({ kind }) => isAnalysis && (kind === "facts" || kind === "heading"));
-  const facts = outline.filter(
-    ({ kind }, at) => kind === "facts" || outline[at + 1]?.kind === "facts",
-  );
-  /** @type {Set<Block | undefined>} */
-  const placed = new Set([table, ...sidelines, ...facts.filter(({ kind }) => kind === "facts")]);
-  return { lead, table, sidelines, facts, rest: body.filter((block) => !placed.has(block)) };
+export function sections(blocks, isAnalysis) {
+  /** @type {{heading: string, body: Block[]}[]} */
+  const parts = [{ heading: "", body: [] }];
+  for (const block of blocks) {
+    if (block.kind === "heading") parts.push({ heading: block.text, body: [] });
+    else parts[parts.length - 1].body.push(block);
+  }
+  return parts.map(({ heading, body }) => {
+    const lead = body[0]?.kind === "text" ? body[0] : undefined;
+    const tables = body.filter((block) => block.kind === "table").filter(() => isAnalysis);
+    const table = body[lead ? 1 : 0] === tables[0] ? tables[0] : undefined;
+    const sidelines = tables
+      .slice(1)
+      .filter(({ text, length }) => text && length > MOST_ROWS_UNFOLDED);
+    const facts = body.filter(({ kind }) => isAnalysis && kind === "facts");
+    const placed = new Set([lead, table, ...sidelines, ...facts]);
+    const rest = body.filter((block) => !placed.has(block));
+    return { heading, lead: lead?.text ?? "", table, sidelines, facts, rest };
+  });
 }
 
 /** @param {Table} table */

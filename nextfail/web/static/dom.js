@@ -58,6 +58,14 @@ export function scroller(label, table, kind = "") {
 }
 
 /**
+ * @param {string} title
+ * @param {Child[]} content
+ */
+export function fold(title, content) {
+  return element("details", {}, element("summary", {}, title), element("div", {}, content));
+}
+
+/**
  * A listener for a form that is not to be sent anywhere.
  * @param {() => unknown} action
  */

@@ -1,7 +1,7 @@
 /** Ways to take an answer away: files, a command and a program. */
 
 import { button, element, fill } from "./dom.js";
-import { download } from "./files.js";
+import { download, isUpload } from "./files.js";
 import { PASTED } from "./source.js";
 
 /** @import { Options, View } from "./types.js" */
@@ -16,13 +16,17 @@ export function exportsOf(question, options, view, saveReport) {
   const { data } = options;
   const stem = data ? `${data.name.replace(/\.\w+$/, "")}-${question}` : question;
   const status = element("span", { class: "hint", role: "status" });
-  const advice = data?.text
-    ? [
-        "Run either where ",
-        button(data.name, () => download(data.name, data.text), { class: "link" }),
-        " is saved.",
-      ]
-    : data && [`Run either in the folder of ${data.name}.`];
+  // Pasted cells and examples are not yet on the user's disk.
+  const files = Object.values(options)
+    .filter(isUpload)
+    .map(({ name, text }) =>
+      text === undefined ? name : button(name, () => download(name, text), { class: "link" }),
+    );
+  const advice = data && [
+    "Run either in a folder that holds ",
+    ...files.flatMap((each) => [" and ", each]).slice(1),
+    ".",
+  ];
   const fold = element(
     "details",
     {},

@@ -62,6 +62,7 @@ export function startForecast(catalog, families) {
   }
 
   function onread() {
+    if (settings.preview?.questions[0]?.code === "bad-file") source.state = "open";
     asking.show();
     questions.describe(asking.line());
     if (questions.state === "open") findObstacles();

@@ -4,7 +4,7 @@ import { button, counted, element, fill, part } from "./dom.js";
 import { Form } from "./form.js";
 import { caution, question } from "./problems.js";
 import { mentions, offers } from "./sentences.js";
-import { problemOf, work } from "./server.js";
+import { isPassing, problemOf, work } from "./server.js";
 import { changesFor, roleFields, SECOND, secondSheet, sheet } from "./sheet.js";
 import { Step } from "./step.js";
 import { columnsOf, only, phrase } from "./values.js";
@@ -21,6 +21,8 @@ export class Reading extends Step {
   #confirm = /** @type {HTMLButtonElement} */ (part("#confirm"));
   #timer = 0;
   #turn = 0;
+  /** @type {Map<string, HTMLElement>} Questions that are still open keep what was typed in them. */
+  #open = new Map();
   /** Whether there is a sample to put questions to. */
   ready = false;
 
@@ -46,6 +48,7 @@ export class Reading extends Step {
     part("#reading-summary").textContent = "Reading…";
     part("#reading-form").hidden = true;
     this.#form.close();
+    this.#open.clear();
     this.describe("Reading…");
   }
 
@@ -92,7 +95,13 @@ export class Reading extends Step {
   /** @param {string} name */
   reveal(name) {
     this.open();
-    this.#form.reveal(name);
+    if (this.#form.reveal(name)) return;
+    // It is a role, which is chosen above a column: most likely one that has none.
+    const sheets = [...this.element.querySelectorAll(".sheet")];
+    const selects = [
+      ...(sheets.at(name.startsWith(SECOND) ? -1 : 0)?.querySelectorAll("select") ?? []),
+    ];
+    (selects.find(({ value }) => !value) ?? selects[0])?.focus();
   }
 
   #invalidate() {
@@ -125,11 +134,10 @@ export class Reading extends Step {
       preview.population_columns.length > 0 &&
         hinted("The columns of the sales or assets:", secondSheet(preview, settings)),
     );
-    const apply = (/** @type {Options} */ changes) => settings.set(changes);
-    const questions = [
-      ...preview.questions.map((each) => question(each, settings, apply)),
-      ...stresses,
-    ];
+    for (const message of this.#open.keys()) {
+      if (!preview.questions.some((each) => each.message === message)) this.#open.delete(message);
+    }
+    const questions = [...preview.questions.map((each) => this.#question(each)), ...stresses];
     fill(part("#reading-questions"), questions);
     part("#reading-summary").textContent = hasSample ? preview.summary : "";
     fill(
@@ -156,7 +164,9 @@ export class Reading extends Step {
   /** What has been set, each with a way back; and the fields for the rest. */
   #showSettings() {
     const settings = this.#settings;
-    const set = settings.readingFields.filter(({ name }) => settings.get(name) !== undefined);
+    const set = settings.readingFields.filter(
+      ({ name, control }) => control !== "file" && settings.get(name) !== undefined,
+    );
     const chips = set.map((field) => {
       const text = phrase(field, settings.get(field.name)).replace(/=(;|$)/g, "$1");
       const undo = () => settings.set({ [field.name]: undefined });
@@ -172,11 +182,28 @@ export class Reading extends Step {
         : []),
     ];
     const fields = settings.readingFields.filter((field) => !pointed.includes(field));
+    const files = fields.filter(
+      ({ name, control }) =>
+        control === "file" && (settings.preview?.columns.length || settings.get(name)),
+    );
     this.#form.show(
       fields,
-      fields.filter(({ control }) => control === "file").map(({ name }) => name),
+      files.map(({ name }) => name),
     );
     part("#reading-form").hidden = false;
+  }
+
+  /** @param {Problem} problem */
+  #question(problem) {
+    const settings = this.#settings;
+    const again = isPassing(problem)
+      ? [{ label: "Try again", changes: { data: settings.get("data") } }]
+      : undefined;
+    const card =
+      this.#open.get(problem.message) ??
+      question(problem, settings, (changes) => settings.set(changes), again);
+    if (problem.code === "missing-option") this.#open.set(problem.message, card);
+    return card;
   }
 
   /** A column that was pointed out as a stress still needs its relationship. */

@@ -22,6 +22,14 @@ export function problemOf(error) {
   throw error;
 }
 
+/**
+ * Whether the same request may succeed in a moment.
+ * @param {Problem} problem
+ */
+export function isPassing({ code }) {
+  return ["busy", "unreachable", "crashed"].includes(code ?? "");
+}
+
 /** @param {string} token Kept for this tab alone. */
 export function keepToken(token) {
   sessionStorage.setItem(KEY, token);

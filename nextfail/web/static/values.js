@@ -94,7 +94,8 @@ export function written(value) {
  * @param {any} value
  */
 export function phrase(field, value) {
-  if (value === "none" && field.control === "column") return `No ${field.label.toLowerCase()}`;
+  if (value === "none" && field.control === "column")
+    return `No ${field.label[0].toLowerCase()}${field.label.slice(1)}`;
   return value === true ? field.label : field.phrase.replace("{}", () => written(value));
 }
 
