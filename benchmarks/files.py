@@ -2,6 +2,7 @@
 
 import tempfile
 import time
+import tracemalloc
 from pathlib import Path
 
 import numpy as np
@@ -67,6 +68,35 @@ def workbook(rows: int = 50_000) -> Row:
     return Row(f"read {rows:,} rows of xlsx", ours, "the same rows as CSV", plain, 1 / 4)
 
 
+def joining(units: int = 1_000_000, claims: int = 100_000) -> Row:
+    """Claims joined by id, which should take at most 3 times as long as the units alone."""
+    sold = np.datetime64("2020-01-01") + np.arange(units) * 7919 % 1400
+    claimed = np.random.default_rng(0).choice(units, claims, replace=False)
+    failed = sold[claimed] + 1 + (lives(claims) / 20).astype(int)
+    with tempfile.TemporaryDirectory() as folder:
+        sales, log, alone = (Path(folder, f"{name}.csv") for name in ("sales", "claims", "alone"))
+        rows = list(map("U{:07},{}".format, range(units), sold.astype(str)))
+        sales.write_text("serial,sold\n" + "\n".join(rows))
+        alone.write_text("serial,sold,failed\n" + ",\n".join(rows) + ",")
+        log.write_text(
+            "serial,failed\n" + "".join(map("U{:07},{}\n".format, claimed, failed.astype(str)))
+        )
+        del rows
+
+        def join() -> None:
+            nf.read_sample(log, population=sales, as_of="2024-12-31")
+
+        ours = least_time(join, 2, time.process_time)
+        plain = least_time(lambda: nf.read_sample(alone, as_of="2024-12-31"), 2, time.process_time)
+        tracemalloc.start()
+        join()
+        peak = tracemalloc.get_traced_memory()[1]
+        tracemalloc.stop()
+    what = f"join {claims:,} claims to {units:,} units, in {peak / 1e6:.0f} MB"
+    assert peak < 1e9, what
+    return Row(what, ours, "those units alone", plain, 1 / 3)
+
+
 def forecasting() -> list[Cost]:
     """The next 100 failures under the Weibull, when half the units have failed."""
     service = nf.PredictionService(None, shared=None)
@@ -75,4 +105,4 @@ def forecasting() -> list[Cost]:
 
 
 if __name__ == "__main__":
-    print(*dated(), f"xlsx over CSV: {1 / workbook().speedup:.1f}", sep="\n")
+    print(*dated(), f"xlsx over CSV: {1 / workbook().speedup:.1f}", joining(), sep="\n")

@@ -44,7 +44,7 @@ def print_growth(title: str, costs: list[Cost]) -> None:
 
 
 def main() -> None:
-    rows = [*tables.rows(), *forecasts.rows(), files.workbook()]
+    rows = [*tables.rows(), *forecasts.rows(), files.workbook(), files.joining()]
     print_ratios(rows)
     print_growth("normal table, n", tables.growth())
     print_growth("CSV file, rows", files.reading())

@@ -19,9 +19,16 @@ from nextfail.data.columns import (
 from nextfail.data.intervals import checked_rows, rounded_rows
 from nextfail.data.life_data import LifeData, Tally, still_running, tally
 from nextfail.data.limits import MAX_FAILURES
-from nextfail.data.wording import printable
-from nextfail.errors import BadValueError, ConflictError, LimitError, MissingOptionError
-from nextfail.notes import Note
+from nextfail.data.wording import printable, quoted
+from nextfail.errors import (
+    AmbiguityError,
+    BadValueError,
+    ConflictError,
+    InputError,
+    LimitError,
+    MissingOptionError,
+)
+from nextfail.notes import Note, as_note
 from nextfail.orderstats import MAX_N
 
 
@@ -248,10 +255,14 @@ class Sample:
         )
 
 
-def missing_size(sample: Sample) -> MissingOptionError:
-    """The error for a sample that has no n."""
+def missing_size(sample: Sample) -> InputError:
+    """The error for a sample that has no n. A sign of suspensions among its times comes first."""
+    for note in map(as_note, sample.notes):
+        if note.code in ("run-outs", "possible-status"):
+            return AmbiguityError(str(note), choices=note.choices, column=note.column)
+    taken = f", with {quoted(sample.unit)} as their times," * bool(sample.unit)
     return MissingOptionError(
-        f"The data list {sample.r} failures but not how many units were put on test; "
+        f"The data list {sample.r} failures{taken} but not how many units were put on test; "
         "give `n`, even if all have failed."
     )
 

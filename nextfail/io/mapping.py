@@ -35,8 +35,11 @@ class Mapping:
         failures: the codes of the status that mark a failure; None where any date does.
         returns, periods, lots: a Nevada chart's columns of returns, and the periods that they and
             its lots are labelled with.
+        left: the codes of the status that mark left censoring, besides the usual words.
+        readouts: the time of each of `returns`, in a read-out table of wide form.
         events: in a log, what each code of the status records, other than a failure.
-        age_unit: the unit of the calendar in which a table of claims gives its ages.
+        age_unit: that of the ages in a table of claims, or of the `readouts`.
+        may_be_totals: the header of the counts allows that they are running totals.
         last_inspected: a lower bound says when a unit was last seen working, failed or not.
         ends_are_failures: the column of end dates is one of failures alone.
     """
@@ -54,8 +57,11 @@ class Mapping:
     returns: list[Column] = field(default_factory=list)
     periods: Periods | None = None
     lots: Periods | None = None
+    left: frozenset[str] = frozenset()
+    readouts: list[float] = field(default_factory=list)
     events: dict[str, Event] = field(default_factory=dict)
     age_unit: str | None = None
+    may_be_totals: bool = False
     last_inspected: bool = False
     ends_are_failures: bool = False
 

@@ -163,10 +163,10 @@ class ReadOptions(TypedDict, total=False):
     layout: Annotated[
         str | None,
         Option(
-            "'nevada', 'log', 'lives', 'failed-so-far', 'failed-at-age' or 'at-risk'.",
+            "'nevada', 'readouts', 'log', 'lives', 'failed-so-far', 'failed-at-age' or 'at-risk'.",
             "LAYOUT",
             DATES,
-            ("nevada", *HISTORY_LAYOUTS, *LOT_LAYOUTS),
+            ("nevada", "readouts", *HISTORY_LAYOUTS, *LOT_LAYOUTS),
         ),
     ]
     size_column: Annotated[_Name, _column("How many units were shipped, or at risk.", DATES)]

@@ -96,7 +96,7 @@ def _decisions(mapping: Mapping, options: ReadOptions) -> tuple[dict[str, Any], 
     return tuple(
         {"option": option, "value": value, "reason": reason}
         for option, (value, reason) in mapping.table.decisions.items()
-        if options.get(option) is None and value != ""
+        if (options.get(option) is None or options.get(option) is False) and value != ""
     )
 
 

@@ -14,15 +14,18 @@ from nextfail.io.detect import detect
 from nextfail.io.detect.charts import chart_header
 from nextfail.io.detect.draft import Draft
 from nextfail.io.detect.population import find_claims, find_shared_id, find_units
+from nextfail.io.detect.readouts import with_fractions_split
 from nextfail.io.detect.unused import find_spare, note_unused
 from nextfail.io.layouts.ages import read_ages
 from nextfail.io.layouts.assembly import make_sample
+from nextfail.io.layouts.checks import check_merged
 from nextfail.io.layouts.dated import read_dated
 from nextfail.io.layouts.groups import group_rows
 from nextfail.io.layouts.joined import Joined, in_population, read_joined
 from nextfail.io.layouts.labels import read_labels
 from nextfail.io.layouts.log import read_log
 from nextfail.io.layouts.nevada import read_chart
+from nextfail.io.layouts.readouts import read_readouts
 from nextfail.io.layouts.records import Records
 from nextfail.io.layouts.spells import table_spells
 from nextfail.io.options import (
@@ -63,7 +66,7 @@ class Reading:
             population = source = source if is_frame(source) else File("", load(source))
         with surviving(self.notes):
             if population is None:
-                return open_table(source, self.options, self.notes, header)
+                return with_fractions_split(open_table(source, self.options, self.notes, header))
             with in_population(self.notes, notes := list[str]()):
                 self._units = open_population(population, self.options, notes)
             taken = self.options.get("population_sheet") if population is source else None
@@ -128,7 +131,10 @@ class Reading:
         return samples
 
     def _read(self, mapping: Draft) -> Joined:
+        check_merged(mapping)
         if self.population is not None:
+            with in_population(mapping.table.notes, []):
+                check_merged(self.population)
             read = read_joined(mapping, self.population)
         else:
             records = _layout_of(mapping)(mapping)
@@ -144,8 +150,8 @@ class Reading:
 
 
 def _layout_of(mapping: Draft) -> Callable[[Draft], Records]:
-    if mapping.layout == "nevada":
-        return read_chart
+    if mapping.layout in ("nevada", "readouts"):
+        return read_chart if mapping.layout == "nevada" else read_readouts
     return read_dated if mapping.has("start") else read_log if mapping.has("end") else read_ages
 
 

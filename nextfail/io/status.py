@@ -49,10 +49,10 @@ def read_status(mapping: Mapping) -> Status:
     def rows(codes: frozenset[str]) -> Mask:
         return np.array([code in codes for code in spelt])[places]
 
-    is_failure = rows(mapping.failures | known.LEFT_STATES | known.INTERVAL_STATES)
+    is_failure = rows(mapping.failures | mapping.left | known.LEFT_STATES | known.INTERVAL_STATES)
     return Status(
         failed=is_failure,
-        left=rows(known.LEFT_STATES),
+        left=rows(known.LEFT_STATES | mapping.left),
         interval=rows(known.INTERVAL_STATES),
         removed=rows(known.REMOVED_STATES | _codes(mapping, *_ENDS_OF_UNITS)) & ~is_failure,
         running=rows(known.RUNNING_STATES | _codes(mapping, Event.OTHER)) & ~is_failure,

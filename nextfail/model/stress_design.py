@@ -26,7 +26,7 @@ from nextfail.model.stress import (
 from nextfail.nonparametric.nelson_aalen import nelson_aalen
 from nextfail.registry import ModelSpec
 
-_MOST_CELLS, _MOST_COEFFICIENTS = 2_000, 30
+_MOST_CELLS, _MOST_COEFFICIENTS = 5_000, 30
 # Scaled to a range of one, columns whose least singular value is below this move together.
 _COLLINEAR = 0.02
 

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 from nextfail.data import Sample, as_sample, life_data
 from nextfail.data.sample import without_ids
-from nextfail.errors import NextfailError
+from nextfail.errors import InputError, NextfailError
 from nextfail.fitting.context import FitContext
 from nextfail.lookup.workers import map_tasks
 from nextfail.notes import surviving
@@ -118,17 +118,22 @@ class SampleRequest(Request[Answer]):
 
     def _sample(self) -> Sample:
         shape: tuple[int, ...] = getattr(self.times, "shape", ())
-        if not (hasattr(self.times, "columns") and len(shape) == 2 and shape[1] > 1):
+        indexed = getattr(getattr(self.times, "index", None), "dtype", None) == "float64"
+        if not (hasattr(self.times, "columns") and len(shape) == 2 and shape[1] + indexed > 1):
             return as_sample(self.times, self.n, self.elapsed, self.in_service)
         from nextfail.io import read_sample
 
-        return read_sample(
-            cast("Any", self.times),
-            n=self.n,
-            elapsed=self.elapsed,
-            in_service=self.in_service,
-            stress_columns=dict(self.stress) if isinstance(self.stress, Mapping) else None,
-        )
+        stresses = dict(self.stress) if isinstance(self.stress, Mapping) else None
+        given = {"n": self.n, "elapsed": self.elapsed, "in_service": self.in_service}
+        try:
+            return read_sample(
+                cast("Any", self.times), stress_columns=stresses, **cast("Any", given)
+            )
+        except InputError as error:
+            if error.option is None or self.takes(error.option):
+                raise
+            sentence = f"{str(error).removesuffix('.')} (to read_sample, and then its sample here)."
+            raise error.reworded(sentence) from None
 
     def _analyse(self, sample: Sample, context: FitContext) -> Answer:
         raise NotImplementedError

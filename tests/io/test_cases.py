@@ -1,9 +1,16 @@
 """Files that were once misread. Each (shape, scale) is from an independent Weibull fit."""
 
+import datetime
+import io
+
+import numpy as np
 import pytest
 
+import nextfail as nf
 from nextfail.cli.spelling import with_flags
-from nextfail.io import read_sample
+from nextfail.data.calendar import Calendar
+from nextfail.data.sample import life_data
+from nextfail.io import read_sample, read_shipments
 from nextfail.notes import codes_of
 
 
@@ -111,3 +118,156 @@ def test_a_column_that_could_matter_is_named_with_its_option(read, name, cells, 
 )
 def test_numbers_that_are_no_lives_are_not_fitted(read, refusal, text, said):
     assert said in refusal(read, text)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "fit"),
+    [
+        ("nevada-long.csv", {}, (1.696, 25.70)),
+        ("nevada-long-dates.csv", {}, (1.696, 25.70)),
+        ("nevada-size-header.csv", {}, (1.696, 25.70)),
+        ("nevada-spanish.csv", {}, (1.696, 25.70)),
+        ("fails-over-size.csv", {}, (1.320, 10603)),
+        ("readouts-wide.csv", {}, (1.320, 10603)),
+        ("mileage-failed-only.csv", {"failed": 1, "time_column": "dis"}, (2.046, 639.1)),
+        ("surpyval-left.csv", {}, (1.214, 1624.6)),
+        ("tabs-aligned.txt", {}, (1.500, 2050.8)),
+    ],
+)
+def test_the_records_that_firms_keep(files, weibull, name, options, fit):
+    assert weibull(read_sample(files / name, **options)) == pytest.approx(fit, rel=5e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "fit"), [("bounds-L-U-T", (1.711, 39.83)), ("status-spanish", (1.594, 1065.3))]
+)
+def test_the_first_advice_gives_the_fit(files, refusal, advice, weibull, name, fit):
+    path = files / f"{name}.csv"
+    sample = read_sample(path, **advice(refusal(read_sample, path))[0])
+    assert weibull(sample) == pytest.approx(fit, rel=5e-4)
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "said"),
+    [
+        ("claims-with-ages.csv", {"n": 360}, "--population"),
+        ("wear-readings.csv", {"n": 12}, "degradation"),
+        ("wear-readings.csv", {"after_failure": "repaired"}, "degradation"),
+        ("downtime-as-life.csv", {"n": 8}, "is a log"),
+        ("downtime-as-life.csv", {"n": 8, "id_column": "none"}, "a downtime"),
+        ("outage-as-life.csv", {}, "outages"),
+        ("id-as-time.csv", {"n": 8}, "is a log"),
+        ("mileage-failed-only.csv", {"failed": 1}, "lines 7-11); these are survivors"),
+        ("surpyval-truncation.csv", {}, "right truncation"),
+        ("never.csv", {}, "--as-of"),
+        ("formula.xls", {"as_of": "2024-06-30"}, "Row 3 has '='"),
+        ("durations.xls", {}, "No column clearly"),
+    ],
+)
+def test_what_is_no_life_is_refused(files, refusal, name, options, said):
+    assert said in refusal(read_sample, files / name, **options)
+
+
+def test_run_outs(files):
+    path, stress = files / "runouts-unmarked.csv", {"stress_MPa": "power"}
+    assert nf.preview(path).questions[0].option == "runout"
+    assert "run-outs" in codes_of(read_sample(path, n=12).notes)
+    sample = read_sample(path, runout=1e7, stress_columns=stress)
+    fit = nf.fit(sample, family="weibull", stress=stress)
+    assert "-17.73" in str(fit)
+
+
+@pytest.mark.parametrize(
+    ("header", "words"),
+    [("Zustand", "Ausfall läuft"), ("Résultat", "panne suspendu"), ("结果", "失效 删失")],
+)
+def test_two_unknown_words_come_before_n(read, header, words):
+    failure, other = words.split()
+    text = f"t,{header}\n5,{failure}\n7,{failure}\n9,{other}\n"
+    (question,) = nf.preview(io.StringIO(text)).questions
+    assert (question.option, question.choices) == ("failed", (failure, other))
+    assert read(text, failed=failure).r == 2
+
+
+def test_asking_for_n_names_the_life():
+    assert "'Horas'" in str(nf.preview(io.StringIO("Horas\n5\n7\n")).questions[0])
+
+
+def test_totals_beyond_n_point_to_counts(read, refusal):
+    text = "hours,failures\n168,20\n500,35\n1000,49\n"
+    assert "--counts cumulative" in refusal(read, text, n=77, inspected=True)
+
+
+def test_all_the_bad_lines_are_named(read, refusal):
+    assert "(likewise lines 4,6)" in refusal(read, "hours\n1\nx\ny\n2\nz\n3\n4\n5\n")
+
+
+@pytest.mark.parametrize(
+    ("name", "options", "failures"),
+    [
+        *(
+            (name, {"as_of": "2024-06-30"}, 4)
+            for name in ("merged-failed.xlsx", "merged.xls", "merged.ods")
+        ),
+        ("merged-mode.xlsx", {"mode_column": "mode"}, 5),
+        ("merged-upper.xlsx", {}, 4),
+    ],
+)
+def test_a_merged_cell_fills_its_rows(files, name, options, failures):
+    assert read_sample(files / name, **options).r == failures
+
+
+@pytest.mark.parametrize("cells", ["B2:B3", "A2:B2"])
+def test_a_merged_count_is_refused(read, refusal, cells):
+    book = pytest.importorskip("openpyxl").Workbook()
+    for row in [("hours", "count"), (10, 4), (20, 4), (30, 1)]:
+        book.active.append(row)
+    book.active.merge_cells(cells)
+    book.save(file := io.BytesIO())
+    assert "under a merged cell" in refusal(read, file.getvalue())
+
+
+def test_the_1904_epoch(files):
+    sample = read_sample(files / "serial-1904.xlsx", date_format="serial", as_of="2024-06-30")
+    assert sample.running.times.tolist() == [502]
+
+
+def test_offsets(files):
+    pacific, tokyo = (
+        read_sample(files / f"{n}.csv", as_of="2024-06-30") for n in ("pacific", "tokyo")
+    )
+    assert pacific.failures == pytest.approx([0.25, 172 + 19 / 24])
+    assert (tokyo.failures, tokyo.running.times) == (pytest.approx([0.25]), pytest.approx([173]))
+
+
+def test_frames_as_pandas_makes_them():
+    pandas = pytest.importorskip("pandas")
+    frame = pandas.DataFrame({"hours": [5.0, 7, 9, 9], "status": list("FFSS")})
+    assert (
+        nf.fit(frame, family="exponential").to_dict()
+        == nf.fit(read_sample(frame), family="exponential").to_dict()
+    )
+    for times in ([5.5, 7, 9, 9], [5, 7, 9, 9]):
+        indexed = pandas.DataFrame({"status": list("FFSS")}, index=times)
+        assert read_sample(indexed).failures.tolist() == times[:2]
+    assert read_sample(frame.iloc[[3, 0]]).failures.tolist() == [5]
+    plan = pandas.DataFrame(
+        {"units": [5, 6]}, index=pandas.to_datetime(["2024-01-11", "2024-01-21"])
+    )
+    assert read_shipments(plan, Calendar(datetime.date(2024, 1, 1), "days"))[0].tolist() == [10, 20]
+    start = pandas.Timestamp("2024-01-10", tz="Asia/Tokyo")
+    zoned = pandas.DataFrame({"installed": [start], "failed": [start + pandas.Timedelta(hours=6)]})
+    assert read_sample(zoned).failures == pytest.approx([0.25])
+    stresses = pandas.DataFrame({"celsius": [80, 120]})
+    assert life_data(nf.Sample.from_intervals([1, 2], [1, 2], stresses=stresses)).stresses[
+        "celsius"
+    ].tolist() == [80, 120]
+
+
+def test_a_covariate_with_thousands_of_values():
+    random = np.random.default_rng(0)
+    x = random.uniform(1, 3, 2100)
+    times = random.weibull(2, 2100) * np.exp(5 - x)
+    sample = nf.Sample.from_intervals(times, times, stresses={"x": x})
+    fit = nf.fit(sample, family="weibull", stress={"x": "linear"})
+    assert fit.params["x"] == pytest.approx(-1, abs=0.06)  # Three standard errors.

@@ -5,10 +5,11 @@ import datetime
 import io
 import os
 from collections import Counter
+from itertools import accumulate, pairwise
 from math import inf
 
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 import nextfail as nf
@@ -17,6 +18,7 @@ from nextfail.data.calendar import Calendar
 from nextfail.errors import InputError
 from nextfail.io import read_groups, read_shipments
 from nextfail.io.reading import parse_times
+from nextfail.io.table.source import File
 
 fuzz = settings(
     derandomize=True,
@@ -165,6 +167,7 @@ DATES = [
     *["2024-01-05", "2024-03-01", "2023-12-31 23:00", "1801-01-01", "9998-12-31", "9999-12-31"],
     *["2024-01", "2024-02", "Feb", "Mar", "01/02/2024", "2024-W02", "Q1 2024", "45000", "2024", ""],
 ]
+READOUTS = [*NUMBERS, "1/40"]
 STATUSES = ["F", "F", "S", "Left", "Interval", "removed", "running", "wear", "0", "1", ""]
 CELLS = {
     **dict.fromkeys(["hours", "lower", "upper", "start", "end", "entry", "count"], NUMBERS),
@@ -172,12 +175,19 @@ CELLS = {
     **dict.fromkeys(["1", "2", "3", "Jan", "Feb", "2024-01", "2024-02", "2024-03"], NUMBERS),
     **dict.fromkeys(["installed", "failure date", "removal date", "watched from", "month"], DATES),
     **dict.fromkeys(["status", "mode"], STATUSES),
+    **dict.fromkeys(["age", "168 h", "500 h"], READOUTS),
+    "serial": ["A", "A", "B", "007", "7", ""],
+    "date": DATES,
+    "event": ["install", "failure", "failure", "replacement", "end", "inspection", "scrapped", ""],
 }
 LAYOUTS = [
     *(["lower", "upper"], ["hours", "failures"], ["hours", "status"], ["hours", "cum failures"]),
     *(["installed", "failure date"], ["month", "shipped"], ["shipped", "1", "2", "3"]),
     *(["month", "shipped", "1", "2"], ["month", "shipped", "Jan", "Feb"]),
     ["month", "shipped", "2024-01", "2024-02", "2024-03"],
+    *(["serial", "hours", "status"], ["serial", "installed", "failure date"]),
+    *(["serial", "date", "event"], ["month", "shipped", "age", "failures"]),
+    *(["month", "failure date", "shipped", "failures"], ["shipped", "168 h", "500 h"]),
 ]
 LAYOUT_OPTIONS = {
     "n": [3, 1000],
@@ -186,7 +196,10 @@ LAYOUT_OPTIONS = {
     "inspected": [True],
     "resolution": [1],
     "failed": [1, "wear"],
-    "layout": ["nevada", "at-risk", "failed-so-far"],
+    "layout": ["nevada", "at-risk", "failed-so-far", "log", "lives", "readouts"],
+    "after_failure": ["replaced", "repaired"],
+    "counts": ["cumulative"],
+    "runout": [40],
     "as_of": ["2024-02", "2024-06-15", "9998-12-31"],
     "unit": ["weeks"],
     "date_format": ["day-first", "serial", "%Y-%m"],
@@ -272,3 +285,95 @@ def test_a_saved_chart_is_read_rightly(read, rows, lots, pattern, style, newest_
         held[len(returns), inf, -len(returns)] = 500 - sum(returns)
     header = ["month", "shipped", *periods[: len(lots)]]
     assert rows(read(as_csv([header, *body[:: 1 - 2 * newest_first]])), "started") == +held
+
+
+@fuzz
+@given(plausible_files(), st.sampled_from(["replaced", "repaired"]))
+def test_no_history_crashes_the_reader(read, same_sample, file, after):
+    text, options = file[0], file[1] | {"after_failure": after}
+    if (sample := outcome(read, text, **options)) is not None:
+        assert same_sample(read(text, **nf.preview(io.StringIO(text), **options).options), sample)
+
+
+@st.composite
+def tables(draw, layouts):
+    names = draw(st.sampled_from(layouts))
+    likely = {name: CELLS[name][:2] * 9 + CELLS[name] for name in names}
+    row = st.tuples(*(st.sampled_from(likely[name]) for name in names))
+    return as_csv([names, *draw(st.lists(row, min_size=1, max_size=3))])
+
+
+@fuzz
+@given(
+    tables(
+        [["serial", "date", "event"], ["installed", "failure date", "count"], ["serial", "age"]]
+    ),
+    tables([["serial", "installed", "removal date"], ["month", "shipped"], ["serial", "age"]]),
+    st.sampled_from([None, "replaced", "repaired"]),
+    st.sampled_from([None, "2024-06-30", "2024-06-30"]),
+)
+def test_no_join_crashes_the_reader(read, same_sample, claims, units, after, as_of):
+    options = {"population": File("", units.encode()), "after_failure": after, "as_of": as_of}
+    if (sample := outcome(read, claims, **options)) is not None:
+        pins = nf.preview(io.StringIO(claims), **options).options
+        assert same_sample(read(claims, **options | pins), sample)
+
+
+@fuzz
+@given(
+    st.lists(st.lists(st.integers(1, 200), min_size=1, max_size=4), min_size=2, max_size=5),
+    st.sampled_from(["log", "lives", "register", "ages"]),
+    st.sampled_from(["replaced", "repaired"]),
+    st.randoms(use_true_random=False),
+)
+def test_a_saved_history_is_read_rightly(read, rows, histories, form, after, random):
+    """Each position's spells end in failures, but for the last, which runs until the as-of date."""
+    as_of = datetime.date(2024, 6, 30)
+    options, held, body, register = {"as_of": as_of}, Counter(), [], [["tag", "installed"]]
+    for number, spells in enumerate(histories):
+        tag, ages = f"{number:03}", [0, *accumulate(spells)]
+        dates = [as_of - datetime.timedelta(ages[-1] - age) for age in ages]
+        register.append([tag, dates[0]])
+        body += [[tag, dates[0], "install"]] * (form == "log")
+        for at, (start, end) in enumerate(pairwise(ages), 1):
+            failed, origin = at < len(spells), start * (after == "replaced")
+            held[end - origin, end - origin if failed else inf, start - origin, tag] += 1
+            if form == "lives":
+                body.append([tag, dates[at - 1], dates[at] if failed else ""])
+            elif form == "ages":
+                body.append([tag, end, "F" if failed else "S"])
+            elif failed:
+                body.append([tag, dates[at], "failure"])
+    assume(any(len(spells) > 1 for spells in histories))
+    random.shuffle(body)
+    header = {"lives": ["installed", "failed"], "ages": ["days", "status"]}.get(
+        form, ["date", "event"]
+    )
+    if form == "register":
+        options["population"] = io.StringIO(as_csv(register))
+    options = {} if form == "ages" else options
+    sample = read(as_csv([["tag", *header], *body]), after_failure=after, **options)
+    assert rows(sample, "entry", "ids") == held
+
+
+@fuzz
+@given(
+    st.integers(2, 6).flatmap(
+        lambda lots: st.tuples(*(st.tuples(*[st.integers(0, 9)] * (lots - i)) for i in range(lots)))
+    ),
+    st.booleans(),
+    st.sampled_from(["each", "cumulative"]),
+    st.randoms(use_true_random=False),
+)
+def test_a_saved_long_chart_is_read_rightly(read, rows, lots, by_date, counts, random):
+    body, held = [], Counter()
+    for i, returns in enumerate(lots):
+        for k, count in enumerate(accumulate(returns) if counts == "cumulative" else returns):
+            body.append(
+                [f"2024-{i + 1:02}", 500, f"2024-{i + k + 1:02}" if by_date else k + 1, count]
+            )
+        held.update({(k, k + 1, -len(returns)): count for k, count in enumerate(returns)})
+        held[len(returns), inf, -len(returns)] = 500 - sum(returns)
+    random.shuffle(body)
+    header = ["ship month", "shipped", "return month" if by_date else "age", "returns"]
+    assert rows(read(as_csv([header, *body]), counts=counts), "started") == +held

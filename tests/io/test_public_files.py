@@ -84,10 +84,10 @@ def test_a_file_as_saved_is_its_tidy_copy(public, rows, saved, tidy):
     assert rows(sample) == rows(read_sample(public / f"{tidy}.csv"))
 
 
-@pytest.mark.parametrize("name", ["ProductE.csv", "mle_challenge.csv"])
-def test_the_first_message_names_the_option(public, refusal, advice, name):
+@pytest.mark.parametrize(("name", "asks"), [("ProductE.csv", True), ("mle_challenge.csv", False)])
+def test_one_message_at_most_names_the_option(public, refusal, advice, name, asks):
     path = public / "as-saved" / name
-    choice = next(each for each in advice(refusal(read_sample, path)) if each)
+    choice = next(each for each in advice(refusal(read_sample, path)) if each) if asks else {}
     lines = path.read_text().splitlines()[1:]
     unfailed = sum(line.startswith("Censored") or line.endswith(",0") for line in lines)
     sample = read_sample(path, **choice)

@@ -3,7 +3,7 @@ import pytest
 from nextfail.cli.spelling import with_flags
 
 
-@pytest.mark.parametrize("name", ["status", "event", "cens", "censor", "not failed", "X"])
+@pytest.mark.parametrize("name", ["status", "cens", "censor", "not failed", "X"])
 def test_numeric_flags_are_never_guessed(read, refusal, units, name):
     text = f"time,{name}\n10,1\n20,0\n30,1\n"
     assert "--failed" in refusal(read, text)
@@ -11,7 +11,7 @@ def test_numeric_flags_are_never_guessed(read, refusal, units, name):
     assert units(read(text, failed="0")) == ([20], [10, 30])
 
 
-@pytest.mark.parametrize(("name", "failure"), [("failed", 1), ("is_censored", 0)])
+@pytest.mark.parametrize(("name", "failure"), [("failed", 1), ("event", 1), ("is_censored", 0)])
 def test_a_header_that_explains_the_flags_is_followed_aloud(read, units, name, failure):
     sample = read(f"hours,{name}\n32,{failure}\n36,{failure}.0\n40,{1 - failure}\n")
     assert units(sample) == ([32, 36], [40])
@@ -79,7 +79,7 @@ def test_an_odd_status_is_named(read, refusal, name, cell):
 
 def test_left_censoring_is_not_taken_for_suspension(read, refusal):
     assert "Line 2 has '-1'" in refusal(
-        read, "x,c\n5,-1\n10,0\n20,1\n", failed=0, status_column="c"
+        read, "t,c\n5,-1\n10,0\n20,1\n", failed=0, status_column="c"
     )
 
 

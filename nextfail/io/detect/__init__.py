@@ -1,7 +1,18 @@
 """Decide how a table is to be read, or ask. All guessing from headers is here, with its reasons."""
 
 from nextfail.errors import ConflictError
-from nextfail.io.detect import charts, clocks, histories, kinds, repeats, unused
+from nextfail.io.detect import (
+    charts,
+    clocks,
+    histories,
+    kinds,
+    long_charts,
+    readouts,
+    repeats,
+    surpyval,
+    survivors,
+    unused,
+)
 from nextfail.io.detect.draft import Draft
 from nextfail.io.detect.roles import find_roles
 from nextfail.io.detect.status import find_failures
@@ -10,16 +21,27 @@ from nextfail.io.table.vocabulary import FAILURE_WORDS, RETURN_WORDS
 
 def detect(draft: Draft) -> None:
     """Settle all that the options left open."""
-    if charts.is_chart(draft):
+    if readouts.is_wide(draft):
+        readouts.find_wide(draft)
+    elif (columns := long_charts.columns_of(draft)) is not None:
+        long_charts.find_long(draft, columns)
+    elif charts.is_chart(draft):
         charts.find_chart(draft)
     elif not repeats.find_log(draft):
+        readouts.find_inspections(draft)
+        surpyval.find_convention(draft)
         find_roles(draft, draft.options)
         _find_layout(draft)
         repeats.find_id(draft)
         if draft.options.get("after_failure") is None:
             find_failures(draft)
+            survivors.look_for_survivors(draft)
         else:
             histories.find_history(draft)
+    if draft.options.get("runout") is not None and (
+        draft.has("status", "suspension", "lower", "start", "end", "size")
+    ):
+        raise ConflictError("`runout` is for one column of times with no status; leave it out.")
     unused.find_spare(draft)
 
 
@@ -48,5 +70,6 @@ def _find_layout(draft: Draft) -> None:
             "`count_column`, or give `counts='each'`.",
             option="counts",
         )
+    draft.may_be_totals = count is not None and bool(count.words & {"total", "far", "date"})
     draft.ends_are_failures = end is not None and bool(end.words & RETURN_WORDS)
     draft.last_inspected = lower is not None and clocks.is_last_inspection(lower)

@@ -5,6 +5,7 @@ import numpy as np
 from nextfail.errors import AmbiguityError, CellError, ConflictError
 from nextfail.io.detect import kinds
 from nextfail.io.detect.draft import Draft
+from nextfail.io.detect.readouts import readout_times
 from nextfail.io.table.columns import Column, Row
 from nextfail.io.table.dates import SERIAL, SERIAL_DAYS
 from nextfail.io.table.periods import Periods, is_period, period_run, read_periods
@@ -37,7 +38,7 @@ def _may_head(labels: list[str], others: list[Column], stated: bool) -> bool:
         numbers = [int(code) for code in map(keyword, labels[:2]) if code.isdecimal()]
         # Longer numbers are dates, such as 202412, and need not count up by one.
         least, most = min(numbers, default=0), max(numbers, default=0)
-        return sized and (least > 9999 or most == least + 1)
+        return sized and (least > 9999 or most == least + 1 or readout_times(labels) is not None)
     return not any(map(is_number, labels)) and (sized or not others[-1].name)
 
 
@@ -61,6 +62,10 @@ def _period_columns(draft: Draft) -> list[Column]:
 def find_chart(draft: Draft) -> None:
     """Settle the columns of a table that is a chart."""
     draft.layout, date_format = "nevada", draft.options.get("date_format")
+    if date_format == SERIAL and draft.table.epoch:
+        raise ConflictError(
+            "The workbook counts its days from 1904; format the chart's periods as dates."
+        )
     draft.forbid(tuple(set(draft.columns) - {"size", "start"}), "a Nevada chart")
     if draft.options.get("failed") is not None:
         raise ConflictError("A Nevada chart has no status; leave `failed` out.")
@@ -69,7 +74,7 @@ def find_chart(draft: Draft) -> None:
     if periods is None:
         raise CellError(
             "The columns of returns are not all headed by periods in one style; head them with "
-            "months in English, dates or 1, 2, 3, or give `header_line`."
+            "months, dates or 1, 2, 3, or give `header_line`."
         )
     if periods.kind == "numbers" and periods.values.min() in SERIAL_DAYS:
         raise AmbiguityError(

@@ -1,19 +1,20 @@
 """Find the columns that say when: one of times, two bounds, two dates, and an entry."""
 
-from nextfail.errors import AmbiguityError, CellError, MissingOptionError
+from nextfail.errors import AmbiguityError, CellError, InputError, MissingOptionError
 from nextfail.io.detect import kinds
 from nextfail.io.detect.draft import Draft
 from nextfail.io.options import DATE_OPTIONS, ReadOptions
 from nextfail.io.table import vocabulary as known
 from nextfail.io.table.columns import Column, references
 from nextfail.io.table.dates import SERIAL, holds_dates
+from nextfail.io.table.notation import read_numbers
 from nextfail.io.table.vocabulary import are_flags, is_open_end, keyword
 
 # The words that tell two bounds apart. The first four pairs can mean nothing else.
 _BOUND_WORDS = (
     *(("lower", "upper"), ("left", "right"), ("tl", "tr"), ("xl", "xr")),
     *(("start", "end"), ("start", "stop"), ("begin", "end"), ("from", "to")),
-    *(("l", "r"), ("t1", "t2"), ("time1", "time2"), ("time", "time2"), ("low", "high")),
+    *(("l", "r"), ("l", "u"), ("t1", "t2"), ("time1", "time2"), ("time", "time2"), ("low", "high")),
 )
 _PLAIN_PAIRS = 4
 _ENTRY = "its header says when watching began"
@@ -95,7 +96,8 @@ def _find_pair(draft: Draft) -> None:
         ages = draft.where(
             lambda c: kinds.names_time(c) and not kinds.names_other_than_life(c) and c.head
         )
-        if any(column not in (lower, upper) for column in ages):
+        if others := [column for column in ages if column not in (lower, upper)]:
+            _ask_about_entry(draft, lower, upper, others)
             return
         if rank >= _PLAIN_PAIRS and not _shows_censoring(draft, lower, upper):
             raise AmbiguityError(
@@ -107,6 +109,23 @@ def _find_pair(draft: Draft) -> None:
         draft.take("lower", lower, "the two headers name a pair of bounds")
         draft.take("upper", upper, "the two headers name a pair of bounds")
         return
+
+
+def _ask_about_entry(draft: Draft, lower: Column, upper: Column, ages: list[Column]) -> None:
+    """A time that never exceeds the lower bound beside it is no life, and may be the entry."""
+    if len(ages) > 1 or not lower.head or "entry" in draft.columns:
+        return
+    try:
+        first, age = (read_numbers(draft.table, c, open_ends=True).values for c in (lower, ages[0]))
+    except InputError:
+        return
+    if (age < first).any() and not (age > first).any():
+        raise AmbiguityError(
+            f"The columns {references([lower, upper])} may bound each failure, as "
+            f"{ages[0].reference} comes before both; give `lower_column={lower.reference}` "
+            f"`upper_column={upper.reference}` `entry_column={ages[0].reference}` if watching "
+            f"began then, or `time_column={ages[0].reference}` if it is the life."
+        )
 
 
 def _shows_censoring(draft: Draft, lower: Column, upper: Column) -> bool:

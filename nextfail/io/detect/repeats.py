@@ -57,7 +57,8 @@ def find_log(draft: Draft) -> bool:
         others = draft.where(
             lambda c: kinds.may_be_times(c, draft.table) and not kinds.names_other_than_life(c)
         )
-        if (others and not asked) or not (draft.has("id") or id_candidates(draft)):
+        ids = draft.has("id") if "id" in draft.columns else id_candidates(draft)
+        if (others and not asked) or not ids:
             return False
     draft.layout = "log"
     draft.settle("end", dated, "it dates the events")

@@ -32,11 +32,16 @@ def find_failures(draft: Draft) -> None:
         if all(map(is_unended, ends)):
             del code_of[""]
     for cell, code in code_of.items():
-        if code == "-1" and (failed is None or code not in named_failures(failed)):
+        if (
+            code == "-1"
+            and code not in draft.left
+            and (failed is None or code not in named_failures(failed))
+        ):
             remedy = "write Left for a failure before its time, and F or S for the other rows"
             raise table.error(cells.index(cell), column, "which may mark left censoring", remedy)
     if failed is not None:
-        draft.failures = _stated_failures(table, column, code_of, failed)
+        own = {cell: code for cell, code in code_of.items() if code not in draft.left}
+        draft.failures = _stated_failures(table, column, own or code_of, failed)
         return
     draft.failures = _evident_failures(table, column, cells, code_of)
     plain = draft.failures - known.LEFT_STATES - known.INTERVAL_STATES
@@ -54,7 +59,7 @@ def evident_failures(column: Column, codes: frozenset[str]) -> frozenset[str] | 
     if not are_flags(codes):
         return known.FAILURE_STATES if codes <= known.STATES else None
     words = column.words - known.FILLER_WORDS
-    if len(words) == 1 and words <= _PLAIN_FAILURE_NAMES:
+    if len(words) == 1 and words <= _PLAIN_FAILURE_NAMES | {"event"}:
         return known.TRUE_FLAGS
     if len(words) == 1 and words <= {"censored", "suspended", "survived", "running"}:
         return known.FALSE_FLAGS
@@ -91,6 +96,14 @@ def _evident_failures(
             f"code is a failure; say which with `failed`, as in `failed={example}`, "
             "or give `status_column='none'`.",
             choices=sorted(codes),
+            column=column.key,
+        )
+    if len(codes) == 2 and not codes & (known.STATES | known.FLAGS | {""}):
+        words = list({code: cell for cell, code in code_of.items()}.values())
+        raise AmbiguityError(
+            f"The status in {column.label} has two unknown words; say which marks a failure with "
+            f"`failed={quoted(words[0])}` or `failed={quoted(words[1])}`.",
+            choices=words,
             column=column.key,
         )
     expected = (

@@ -1,11 +1,13 @@
 """Layouts whose rows give ages: one time, failures beside suspensions, two bounds, or lots."""
 
+import re
 from dataclasses import replace
 
 import numpy as np
 
 from nextfail.arrays import Floats, Ints, Mask
 from nextfail.data.columns import as_number
+from nextfail.errors import AmbiguityError
 from nextfail.io.layouts import checks
 from nextfail.io.layouts.bounds import read_bounds
 from nextfail.io.layouts.labels import status_of_modes
@@ -15,6 +17,7 @@ from nextfail.io.options import ReadOptions
 from nextfail.io.status import Status, read_status
 from nextfail.io.table.columns import Column, Table
 from nextfail.io.table.notation import Numbers, not_a_number, read_counts, read_numbers, unit_label
+from nextfail.io.table.vocabulary import is_open_end
 from nextfail.notes import Note
 
 
@@ -40,9 +43,9 @@ def read_ages(mapping: Mapping) -> Records:
 
 def _times(mapping: Mapping, options: ReadOptions) -> tuple[Records, Status]:
     table, column = mapping.table, mapping.column("time")
+    _refuse_ageless_survivors(mapping, column)
     times, outlived, unit = read_numbers(table, column)
-    if np.isnan(times).any():
-        raise not_a_number(table, column, int(np.argmax(np.isnan(times))))
+    table.refuse(np.isnan(times), column, "where a number is needed")
     status, counted_by = Status.plain(~outlived), "status" if outlived.any() else ""
     if (words := mapping["status"]) is not None:
         status, counted_by = read_status(mapping), "status"
@@ -66,6 +69,8 @@ def _times(mapping: Mapping, options: ReadOptions) -> tuple[Records, Status]:
     table.refuse(status.failed & outlived, column, "but its status is a failure")
     if not mapping.has("status"):
         checks.note_odd_ends(table, column, times)
+    if not counted_by and not (mapping.has("count", "removed") or options.get("after_failure")):
+        checks.note_runouts(table, column, times)
     left = status.left | (options.get("layout") == "failed-so-far")
     records = Records(
         rows=np.arange(len(times)),
@@ -76,6 +81,24 @@ def _times(mapping: Mapping, options: ReadOptions) -> tuple[Records, Status]:
         counted_by=counted_by,
     )
     return records, status
+
+
+def _refuse_ageless_survivors(mapping: Mapping, column: Column) -> None:
+    """Mileage is often known only at a claim. To skip the other rows would leave failures alone."""
+    if not mapping.has("status") or not (
+        column.has_blanks or re.search("[^-+.,eE0-9\0]", column.text())
+    ):
+        return
+    cells = column.cells()
+    blanks = set(filter(is_open_end, set(cells)))
+    if not blanks:
+        return
+    missing = np.array([cell in blanks for cell in cells]) & ~read_status(mapping).failed
+    remedy = (
+        "these are survivors, and the fit needs their ages, so fill them in, or name a column "
+        "that every unit has with `time_column`"
+    )
+    mapping.table.refuse(missing, column, "where a number is needed", remedy)
 
 
 def _runout(options: ReadOptions) -> float:
@@ -94,6 +117,8 @@ def _with_counts(mapping: Mapping, records: Records, layout: str | None) -> Reco
         counts = read_counts(table, column, removed == 0)
         if mapping.options.get("counts") == "cumulative" and layout != "failed-so-far":
             counts = _increments(mapping, column, records.times, counts)
+        elif mapping.options.get("counts") is None and not mapping.has("status", "size", "lower"):
+            _doubt_totals(mapping, column, records.times, counts)
         records = replace(records, counts=counts)
     if (size := mapping["size"]) is not None:
         removed = read_counts(table, size, rows >= 0) - records.counts
@@ -118,6 +143,28 @@ def _increments(mapping: Mapping, column: Column, times: Floats, totals: Ints) -
     remedy = "correct it, or name the columns that tell the tests apart with `stress` or `group_by`"
     mapping.table.refuse(counts < 0, column, "which is less than at the time before", remedy)
     return counts
+
+
+def _doubt_totals(mapping: Mapping, column: Column, times: Floats, counts: Ints) -> None:
+    """Counts that never fall, and add up to more than `n`, are running totals."""
+    order, same_test = _in_sequence(mapping, times)
+    rises, n = np.diff(counts[order])[same_test[:-1]], mapping.options.get("n")
+    if not rises.any() or (rises < 0).any():
+        return
+    if isinstance(n, int) and counts.max() <= n < counts.sum():
+        raise AmbiguityError(
+            f"The counts in {column.label} add up to more than `n`, and never fall; give "
+            "`counts='cumulative'` if they are running totals, or correct them.",
+            option="counts",
+            choices=["cumulative"],
+            column=column.key,
+        )
+    if mapping.may_be_totals:
+        sentence = (
+            f"The counts in {column.label} never fall, so they may be running totals; give "
+            "`counts='cumulative'` if they are, and else `counts='each'`."
+        )
+        mapping.table.note(Note("running-totals", sentence, column=column.key))
 
 
 def _leaving(mapping: Mapping, size: Column, records: Records, survivors: Ints) -> Ints:

@@ -6,6 +6,7 @@ import numpy as np
 
 from nextfail.arrays import Floats
 from nextfail.io.layouts.records import Records
+from nextfail.io.mapping import Mapping
 from nextfail.io.status import Status
 from nextfail.io.table.columns import Column, Table
 from nextfail.io.table.vocabulary import are_flags, is_total, keyword
@@ -67,3 +68,47 @@ def note_odd_ends(table: Table, column: Column, times: Floats) -> None:
                     f"{what}; give `skip_lines={line}` to leave it out.",
                 )
             )
+
+
+def check_merged(mapping: Mapping) -> None:
+    """A value that is merged down its rows is each one's, unless it counts units."""
+    table = mapping.table
+    if not table.merged:
+        return
+    lines, numbers, below = np.array(table.merged).T
+    counting = [
+        "count",
+        "removed",
+        "suspension_count",
+        "returns",
+        *["size"] * (not mapping.has("count") or mapping.layout != "nevada"),
+    ]
+    for column in table.columns:
+        if (role := mapping.role_of(column)) is None:
+            continue
+        doubtful = (numbers == column.number) & ((below == 0) | (role in counting))
+        remedy = "unmerge the cells, and give each its own value"
+        table.refuse(np.isin(table.lines, lines[doubtful]), column, "under a merged cell", remedy)
+
+
+def note_runouts(table: Table, column: Column, times: Floats) -> None:
+    """Several times at one round maximum, where few others tie, are where the test was stopped."""
+    end = times.max()
+    tied, others = int((times == end).sum()), times[times < end]
+    is_round = end > 0 and float(f"{end:.2g}") == end
+    if tied < 2 or not is_round or not len(others) or table.place == "Entry":
+        return
+    ties = np.unique(others, return_counts=True)[1]
+    finer = np.mean(
+        [float(f"{time:.{1 + (float(f'{end:.1g}') != end)}g}") != time for time in others[:200]]
+    )
+    if tied > ties.max() and finer > 0.5 and (end >= 100 or tied > 2):
+        table.note(
+            Note(
+                "run-outs",
+                f"{tied:,} times in {column.label} are the largest, {end:.15g}, and were read as "
+                f"failures; give `runout={end:.15g}` if those units were taken off test unfailed, "
+                "and else `n`.",
+                column=column.key,
+            )
+        )

@@ -18,7 +18,7 @@ from nextfail.errors import AmbiguityError, ConflictError, InputError
 from nextfail.io.layouts import dated
 from nextfail.io.layouts.labels import Labels, read_labels
 from nextfail.io.layouts.records import Records
-from nextfail.io.layouts.spells import spells
+from nextfail.io.layouts.spells import refuse_empty, spells
 from nextfail.io.mapping import Event, Mapping
 from nextfail.io.options import POPULATION_ROLES
 from nextfail.io.status import Status, event_rows, read_status
@@ -72,6 +72,7 @@ def read_joined(claims: Mapping, population: Mapping) -> Joined:
     table, size = claims.table, len(claims.table.lines)
     with in_population(table.notes, population.table.notes):
         sizes = dated.row_counts(population)
+        refuse_empty(sizes)
     counts = dated.row_counts(claims)
     status = read_status(claims) if claims.has("status") else Status.plain(counts >= 0)
     by_id = claims.has("id") and population.has("id")
@@ -107,6 +108,7 @@ def read_joined(claims: Mapping, population: Mapping) -> Joined:
         # The register's own row ends each position's record, unless the log has removed it.
         left = sizes * (np.bincount(units, status.removed & ~renewed, len(sizes)) == 0)
     counts = np.append(counts * used, left)
+    refuse_empty(counts)
     kept = np.flatnonzero(counts > 0)
     failed = np.append(status.failed, np.zeros(len(sizes), dtype=bool))
     if population.has("start"):
@@ -240,7 +242,12 @@ def _all_dates(claims: Mapping, population: Mapping) -> tuple[dict[str, Dates], 
         claims.table.decisions["date_format"] = "", "the tables differ in their order"
     elif order:
         claims.table.decide("date_format", *population.table.decisions["date_format"])
-    return _dates(claims, order) if ours is None else ours, theirs
+    ours = _dates(claims, order) if ours is None else ours
+    zone = next((dates.zone for dates in ours.values()), None)
+    for dates in theirs.values():
+        if zone is not None and dates.zone is not None:
+            dates.days[:] += zone - dates.zone
+    return ours, theirs
 
 
 def _timeline(

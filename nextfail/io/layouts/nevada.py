@@ -1,13 +1,17 @@
 """A Nevada chart: a row for each lot, and a column of returns for each period."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from nextfail.arrays import Ints
+from nextfail.arrays import Ints, Mask
 from nextfail.data.calendar import Calendar
 from nextfail.data.limits import MAX_ROWS, too_many_rows
+from nextfail.io.layouts.long_chart import widened
 from nextfail.io.layouts.records import Records
 from nextfail.io.layouts.schedule import Chart, Schedule, schedule_of
 from nextfail.io.mapping import Mapping
+from nextfail.io.table.columns import Column
 from nextfail.io.table.dates import read_as_of
 from nextfail.io.table.notation import read_counts
 from nextfail.io.table.periods import unit_in
@@ -20,6 +24,10 @@ _FEWEST_RISES = 7
 
 def read_chart(mapping: Mapping) -> Records:
     """A return in a lot's k-th period failed in (k - 1, k], and the rest of the lot still runs."""
+    if not mapping.returns:
+        wide, rows = widened(mapping)
+        records = read_chart(wide)
+        return replace(records, rows=rows[records.rows])
     chart, options = _chart(mapping), mapping.options
     table, size = mapping.table, mapping.column("size")
     shipped = read_counts(table, size, np.ones(len(table.lines), dtype=bool))
@@ -67,31 +75,30 @@ def _chart(mapping: Mapping) -> Chart:
         filled.append([cell not in blanks for cell in cells])
         returns.append(read_counts(table, column, np.array(filled[-1]), open_ends=True))
     first = mapping.options.get("first_period")
-    counts, at_once = np.array(returns).T, None if first is None else first == "same"
-    chart = Chart(
-        table, mapping.returns, mapping.periods, mapping.lots, counts, np.array(filled).T, at_once
-    )
-    return chart if mapping.options.get("counts") == "each" else _each_period(chart, mapping)
+    used, at_once = np.array(filled).T, None if first is None else first == "same"
+    counts = each_period(mapping, mapping.returns, np.array(returns).T, used)
+    return Chart(table, mapping.returns, mapping.periods, mapping.lots, counts, used, at_once)
 
 
-def _each_period(chart: Chart, mapping: Mapping) -> Chart:
-    """The chart with running totals undone; or as it is, with a note if it seems to hold them."""
-    reached = np.maximum.accumulate(chart.returns, axis=1)
-    falls, gains = chart.filled & (chart.returns < reached), np.diff(reached, axis=1, prepend=0)
-    if mapping.options.get("counts") == "cumulative":
+def each_period(mapping: Mapping, columns: list[Column], counts: Ints, filled: Mask) -> Ints:
+    """Counts by lot and period with running totals undone, or with a note if they seem such."""
+    reached, said = np.maximum.accumulate(counts, axis=1), mapping.options.get("counts")
+    falls, gains = filled & (counts < reached), np.diff(reached, axis=1, prepend=0)
+    if said == "cumulative":
         remedy = "correct it, leave it blank if the lot was not watched, or give `counts='each'`"
-        chart.refuse(falls, "which is less than the total before it", remedy)
-        return chart._replace(returns=gains)
-    steps = chart.filled & (reached > gains)
+        for column, rows in zip(columns, falls.T, strict=True):
+            mapping.table.refuse(rows, column, "which is less than the total before it", remedy)
+        return gains
     # Zeros that only pad the end of a row are no fall.
-    later = np.maximum.accumulate(chart.returns[:, ::-1], axis=1)[:, ::-1] > 0
-    if (steps & later).sum() >= _FEWEST_RISES and not (falls & later).any():
+    later = np.maximum.accumulate(counts[:, ::-1], axis=1)[:, ::-1] > 0
+    steps = int((filled & (reached > gains) & later).sum())
+    if said is None and steps >= _FEWEST_RISES and not (falls & later).any():
         sentence = (
-            "No lot's returns ever fall from one period to the next, so they may be running "
+            "No lot's count ever falls from one period to the next, so they may be running "
             "totals; give `counts='cumulative'` if they are, and else `counts='each'`."
         )
-        chart.table.note(Note("running-totals", sentence))
-    return chart
+        mapping.table.note(Note("running-totals", sentence))
+    return counts
 
 
 def _note_gaps(

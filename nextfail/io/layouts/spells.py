@@ -6,7 +6,7 @@ import numpy as np
 
 from nextfail.arrays import Floats, Ints, Mask
 from nextfail.data.columns import as_number, as_whole_number
-from nextfail.errors import BadValueError, ConflictError, MissingOptionError
+from nextfail.errors import BadValueError, CellError, ConflictError, MissingOptionError
 from nextfail.io.layouts.records import Records
 from nextfail.io.mapping import Event, Mapping
 from nextfail.io.status import event_rows, read_status
@@ -19,6 +19,7 @@ def table_spells(mapping: Mapping, records: Records) -> Records:
     """The spells of one table."""
     table, ids, lives = mapping.table, mapping["id"], mapping.layout == "lives"
     records = records.only(records.counts > 0)
+    refuse_empty(records.counts)
     dated, replaced = records.calendar is not None, _replaced(mapping)
     if records.renewed is None:
         renewed = event_rows(mapping, Event.INSTALL, Event.RENEWAL)[records.rows]
@@ -57,6 +58,12 @@ def table_spells(mapping: Mapping, records: Records) -> Records:
     units = int(records.counts[np.unique(positions, return_index=True)[1]].sum())
     ending = ~records.failed & ~idle[records.rows] & replaced & (not dated)
     return _with_unlisted(mapping, spells(mapping, records, positions, ending), units)
+
+
+def refuse_empty(counts: Ints) -> None:
+    """Refuse data that hold no unit."""
+    if not counts.any():
+        raise CellError("No row holds any unit; check the counts.")
 
 
 def _replaced(mapping: Mapping) -> bool:
@@ -160,7 +167,9 @@ def spells(
         started=None if records.started is None else records.started + origin,
         offset=origin if origin.any() and mapping.layout != "nevada" else None,
     )
-    return records.only(~empty & ~_vacant(mapping, records, first))
+    records = records.only(~empty & ~_vacant(mapping, records, first))
+    refuse_empty(records.counts)
+    return records
 
 
 def _vacant(mapping: Mapping, records: Records, first: Mask) -> Mask:

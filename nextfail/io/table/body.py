@@ -54,6 +54,9 @@ def make_table(
     first = list(islice(body, RUN))
     if not first:
         raise FileError("The file has no rows of data; give at least one failure time.")
+    if delimiter == "\t" and _are_aligned(names, first):
+        names, body = list(filter(None, names)), _without_padding(chain(first, body), names)
+        first = list(islice(body, RUN))
     if delimiter == " " and names[:1] == ["#"] and len(first[0][1]) < len(names):
         names = names[1:]
     if not names and len(first) == 1 and _is_list_of_times(first[0][1]):
@@ -70,6 +73,27 @@ def make_table(
     if delimiter == "":
         _refuse_empty_cells(empty_cells, head[start - 1][0] if start else 0)
     return table
+
+
+def _are_aligned(names: list[str], rows: list[Row]) -> bool:
+    """Whether runs of tabs only line the cells up: each row has one cell for each name."""
+    named = [place for place, name in enumerate(names) if name]
+    filled = [[place for place, cell in enumerate(cells) if cell.strip()] for _, cells in rows]
+    ragged = any(len(cells) != len(names) for _, cells in rows)
+    fits = all(len(places) == len(named) for places in filled)
+    return ragged and fits and any(places != named for places in filled)
+
+
+def _without_padding(rows: Iterable[Row], names: list[str]) -> Iterator[Row]:
+    width = sum(map(bool, names))
+    for number, cells in rows:
+        if len(filled := [cell for cell in cells if cell.strip()]) != width:
+            raise CellError(
+                f"Line {number} has {len(filled)} cells between its runs of tabs, but the header "
+                f"has {width}; put one tab between cells.",
+                line=number,
+            )
+        yield number, filled
 
 
 def _not_blank(rows: Iterable[Row], place: str, empty_cells: list[int]) -> Iterator[Row]:

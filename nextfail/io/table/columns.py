@@ -130,6 +130,9 @@ class Table:
         decimal: the decimal mark, if the caller gave one.
         notes: what has been assumed so far.
         decisions: for each option that was left to be guessed, the value taken and the reason.
+        epoch: the days by which a workbook's serial dates begin after the usual day 0.
+        merged: each cell that lies under another: its line, its column, and whether that other is
+            above it, and not beside it.
     """
 
     columns: list[Column]
@@ -139,6 +142,8 @@ class Table:
     decimal: str | None
     notes: list[str]
     decisions: dict[str, tuple[str | int, str]] = field(default_factory=dict)
+    epoch: int = 0
+    merged: list[tuple[int, int, bool]] = field(default_factory=list)
 
     def column(self, wanted: str | int, option: str) -> Column:
         """The column that an option names: in full, without its unit, or by number."""
@@ -209,10 +214,12 @@ class Table:
                 f"correct them, as to leave them out with `skip_lines{f'={skip}' * bool(skip)}` "
                 "drops their units, which may be the survivors"
             )
+        elif not remedy:
+            remedy = f"correct it, or drop its units, failed or not, with `skip_lines={line}`"
         where = f" in {column.label}" if column.name or len(self.columns) > 1 else ""
         return kind(
             f"{self.place} {line} has {quoted(cell) if cell else 'nothing'}{where}, {fault}; "
-            f"{remedy or f'correct it, or leave it out with `skip_lines={line}`'}.",
+            f"{remedy}.",
             line=line,
             column=column.key,
         )

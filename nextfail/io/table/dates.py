@@ -13,19 +13,37 @@ import numpy as np
 
 from nextfail.arrays import Floats
 from nextfail.data.wording import quoted
-from nextfail.errors import AmbiguityError, BadValueError
+from nextfail.errors import AmbiguityError, BadValueError, InputError
 from nextfail.io.table.columns import Column, Table
 from nextfail.io.table.vocabulary import RUNNING_STATES, is_open_end, keyword
 
+# English, German, French, Spanish, Portuguese, Italian and Dutch, without accents.
 _MONTH_NAMES = (
-    *("january", "february", "march", "april", "may", "june", "july", "august"),
-    *("september", "october", "november", "december"),
+    "january januar janner janvier enero janeiro gennaio januari",
+    "february februar fevrier febrero fevereiro febbraio februari",
+    "march marz maerz mrz mars marzo marco maart mrt",
+    "april avril abril aprile",
+    "may mai mayo maio maggio mei",
+    "june juni juin junio junho giugno",
+    "july juli juillet juill julio julho luglio",
+    "august aout agosto augustus",
+    "september septembre septiembre setiembre setembro settembre",
+    "october oktober octobre octubre outubro ottobre",
+    "november novembre noviembre novembro",
+    "december dezember decembre diciembre dezembro dicembre",
 )
 _MONTHS = {
     spelling: number
-    for number, name in enumerate(_MONTH_NAMES, 1)
+    for number, names in enumerate(_MONTH_NAMES, 1)
+    for name in names.split()
     for spelling in (name, name[:3], name[:4])
+    if spelling != "jui"  # June or July
 }
+_ACCENTS = str.maketrans("äéûç", "aeuc")
+_ZONE = re.compile(
+    r":\d\d(?:[.,]\d+)? ?(?:[ap]\.?m\.? ?)?(?:z|utc|gmt|([+-])(\d\d):?(\d\d)?)$", re.I | re.A
+)
+_SERIAL = re.compile(r"[1-7]\d{4}(?:[.,]\d+)?", re.ASCII)
 _ORDERS = {"day-first": "dmy", "month-first": "mdy", "year-first": "ymd"}
 _WEEKDAY = re.compile(r"^(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +")
 _CLOCK = re.compile(
@@ -59,15 +77,19 @@ class Moment(NamedTuple):
 
 
 class Dates(NamedTuple):
-    """A column of moments (NaN where blank), and whether they name months and not days."""
+    """A column of moments (NaN where blank), and whether they name months and not days.
+
+    `zone` is the offset from UTC, in days, of the clock that they are on, where the cells give one.
+    """
 
     days: Floats
     whole_months: bool
+    zone: float | None = None
 
 
 def month_number(name: str) -> int | None:
-    """The month, from 1, that an English name or its abbreviation stands for."""
-    return _MONTHS.get(name.casefold().removesuffix("."))
+    """The month, from 1, that a name or its abbreviation stands for."""
+    return _MONTHS.get(name.casefold().translate(_ACCENTS).removesuffix("."))
 
 
 def looks_like_date(cell: str) -> bool:
@@ -133,15 +155,50 @@ def read_dates(table: Table, columns: Sequence[Column], date_format: str | None)
     for column, (cells, _) in zip(columns, parts, strict=True):
         for cell in dict.fromkeys(cells):
             if not is_unended(cell) and (fault := reader.add(cell)):
-                remedy = "correct it, or give `date_format`, as in `date_format='%d/%m/%Y'`"
-                raise table.error(cells.index(cell), column, fault, remedy)
+                raise _date_error(table, column, cells, cell, fault, date_format)
     moments = reader.moments()
     if order := reader.order:
         table.decide("date_format", order, "no other order of day and month fits every date")
-    return [
+    read = [
         _column_of_dates(table, column, cells, fractions, moments)
         for column, (cells, fractions) in zip(columns, parts, strict=True)
     ]
+    if date_format == SERIAL and table.epoch:
+        for column, dates in zip(columns, read, strict=True):
+            dates.days[[bool(_SERIAL.fullmatch(cell)) for cell in column.cells()]] += table.epoch
+    return _in_one_zone(columns, read)
+
+
+def _date_error(
+    table: Table, column: Column, cells: list[str], cell: str, fault: str, date_format: str | None
+) -> InputError:
+    if cell.startswith("="):
+        return table.formula_error(cells.index(cell), column)
+    bad = {each for each in set(cells) if not (is_unended(each) or _readings(each, date_format))}
+    bad = bad if cell in bad else {cell}
+    remedy = "correct it, or give `date_format`, as in `date_format='%d/%m/%Y'`"
+    return table.error(np.flatnonzero([each in bad for each in cells]), column, fault, remedy)
+
+
+def _in_one_zone(columns: Sequence[Column], read: list[Dates]) -> list[Dates]:
+    """Local times with offsets, on the clock of the latest, which is the one that `as_of` is on.
+
+    Where all are midnights they are plain dates, whatever zones they were saved in.
+    """
+    timed = (c for c, dates in zip(columns, read, strict=True) if (dates.days % 1 > 0).any())
+    if not any(_ZONE.search(cell) for column in timed for cell in column.head):
+        return read
+    zones = np.array([list(map(_zone, column.cells())) for column in columns])
+    days = np.array([dates.days for dates in read])
+    zone = float(zones.flat[np.argmax(np.nan_to_num(days + 0 * zones))])
+    days += np.nan_to_num(zone - zones)
+    return [Dates(each, dates.whole_months, zone) for each, dates in zip(days, read, strict=True)]
+
+
+def _zone(cell: str) -> float:
+    if (found := _ZONE.search(cell)) is None:
+        return np.nan
+    return int(f"{found[1] or '+'}1") * (60 * int(found[2] or 0) + int(found[3] or 0)) / 1440
 
 
 def _without_clocks(column: Column) -> tuple[list[str], Floats]:
@@ -246,7 +303,7 @@ def _readings(cell: str, date_format: str | None = None) -> dict[str, Moment]:
     if len(cell) > _LONGEST:
         return {}
     if date_format == SERIAL:
-        if not re.fullmatch(r"[1-7]\d{4}(?:[.,]\d+)?", cell, re.ASCII):
+        if not _SERIAL.fullmatch(cell):
             return _readings(cell)
         return {"": Moment(_SERIAL_ZERO + float(cell.replace(",", ".")), whole_month=False)}
     if date_format is not None and "%" in date_format:
@@ -255,6 +312,7 @@ def _readings(cell: str, date_format: str | None = None) -> dict[str, Moment]:
         with suppress(ValueError):
             return _from_datetime(datetime.datetime.fromisoformat(cell), whole_month=False)
     text = _WEEKDAY.sub("", unicodedata.normalize("NFKC", cell).casefold())
+    text = text.translate(_ACCENTS).replace(" de ", " ")
     fraction = 0.0
     if ":" in text:
         clock = _CLOCK.search(text)
@@ -310,12 +368,9 @@ def _moment(fields: dict[str, str], fraction: float) -> Moment | None:
 
 
 def _fraction_of_day(clock: re.Match[str]) -> float:
-    hour, minute, second, half, sign, zone_hour, zone_minute = clock.groups("")
+    hour, minute, second, half, *_ = clock.groups("")
     hours = int(hour) % 12 + 12 * (half in "pP") if half else int(hour)
-    zone = 3600 * int(zone_hour or 0) + 60 * int(zone_minute or 0)
-    seconds = 3600 * hours + 60 * int(minute) + float(second.replace(",", ".") or 0)
-    # A bare midnight is a plain date, whatever zone it was saved in.
-    return (seconds + (zone if sign == "-" else -zone)) / _DAY if seconds else 0.0
+    return (3600 * hours + 60 * int(minute) + float(second.replace(",", ".") or 0)) / _DAY
 
 
 def _by_pattern(cell: str, pattern: str) -> dict[str, Moment]:
@@ -328,8 +383,5 @@ def _by_pattern(cell: str, pattern: str) -> dict[str, Moment]:
 
 
 def _from_datetime(moment: datetime.datetime, *, whole_month: bool) -> dict[str, Moment]:
-    seconds = 3600 * moment.hour + 60 * moment.minute + moment.second
-    if seconds and (zone := moment.utcoffset()):
-        seconds -= int(zone.total_seconds())
-    day = moment.toordinal() + seconds / _DAY
+    day = moment.toordinal() + (3600 * moment.hour + 60 * moment.minute + moment.second) / _DAY
     return {"": Moment(day, whole_month)} if 1800 < moment.year < 9999 else {}

@@ -16,6 +16,14 @@ from nextfail.data.limits import (
 from nextfail.errors import FileError
 from nextfail.io.table.cells import as_texts
 from nextfail.io.table.columns import RUN, SEPARATOR, Column, Table
+from nextfail.io.table.periods import is_period
+from nextfail.io.table.vocabulary import (
+    COUNT_WORDS,
+    FILLER_WORDS,
+    NUMBER_WORDS,
+    STATUS_WORDS,
+    name_words,
+)
 
 
 def is_frame(source: object) -> bool:
@@ -32,6 +40,9 @@ def frame_table(
     is_pandas = _belongs_to(frame, "pandas")
     if is_pandas and any(name is not None for name in frame.index.names):
         frame = frame.reset_index(allow_duplicates=True)
+    elif is_pandas and _index_holds_data(frame):
+        frame = frame.copy(deep=False)
+        frame.insert(len(frame.columns), "", frame.index.to_numpy(), allow_duplicates=True)
     if len(frame) > MAX_ROWS:
         raise too_many_rows()
     if len(frame.columns) > MAX_COLUMNS:
@@ -56,6 +67,17 @@ def frame_table(
                 raise too_large("expands to")
         columns.append(column)
     return Table(columns, lines, "Row", None, decimal, notes)
+
+
+def _index_holds_data(frame: Any) -> bool:
+    """Whole numbers are taken to label the rows, unless no column could hold the times."""
+    index = frame.index
+    if type(index).__name__ in ("RangeIndex", "MultiIndex"):
+        return False
+    if index.dtype.kind in "iu":
+        others = STATUS_WORDS | COUNT_WORDS | NUMBER_WORDS | FILLER_WORDS | {"failed", "censored"}
+        return all(set() < name_words(str(name)) <= others for name in frame.columns)
+    return index.dtype.kind in "fM" or all(is_period(str(label)) for label in index[:RUN])
 
 
 def _belongs_to(source: object, library: str) -> bool:

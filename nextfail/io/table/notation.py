@@ -22,6 +22,7 @@ _TO_FLOAT = {
     ".": str.maketrans("", "", ", '’"),
     ",": str.maketrans(",", ".", ". '’"),
 }
+FRACTION = re.compile(r"(\d{1,9}) ?/ ?(\d{1,9})", re.ASCII)
 _DATE_OR_CLOCK = re.compile(r"\d[-/.]\w{1,3}[-/.]\d|\d:\d\d")
 
 
@@ -81,7 +82,7 @@ def read_counts(table: Table, column: Column, needed: Mask, *, open_ends: bool =
     bad = (values != np.floor(values)) | (values < 0) | (values > MAX_N) | outlived | bool(unit)
     if bad.any():
         what = f"where a count should be a whole number from 0 to {MAX_N:,}"
-        raise table.error(int(np.argmax(bad)), column, what)
+        raise table.error(np.flatnonzero(bad), column, what)
     return values.astype(np.int64)
 
 
@@ -103,7 +104,12 @@ def not_a_number(table: Table, column: Column, row: int) -> InputError:
         return table.error(row, column, "which is only a bound", remedy)
     if cell.startswith("="):
         return table.formula_error(row, column)
-    return table.error(row, column, "which is not a number" if cell else "where a number is needed")
+    cells = column.cells()
+    bad = {each for each in set(cells) if not is_number(each) and bool(each) == bool(cell)}
+    rows = np.flatnonzero([each in bad for each in cells]) if cell and cell in bad else row
+    return table.error(
+        rows, column, "which is not a number" if cell else "where a number is needed"
+    )
 
 
 def _floats(cells: list[str]) -> Floats | None:

@@ -4,9 +4,11 @@ import re
 
 from nextfail.data.limits import MAX_BYTES, too_large
 from nextfail.io.table.archive import Archive, check_extent
+from nextfail.io.table.merges import Merge
 
 _TAG = re.compile(rb"<table:(?:covered-)?table(-row|-cell|)(?=[\s>/])([^<>]*)>")
 _REPEATS = re.compile(rb"""number-(?:rows|columns)-repeated=["'](\d+)""")
+_SPANS = re.compile(rb"""number-(rows|columns)-spanned=["'](\d+)""")
 _SPACES = re.compile(rb"""text:c=["'](\d+)""")
 _ERROR = re.compile(rb'<table:table-cell\s[^<>]*calcext:value-type="error"[^<>]*>')
 _UNCALCULATED = re.compile(
@@ -24,6 +26,25 @@ def checked_ods(archive: Archive) -> bytes:
         lambda cell: _text_cell(cell[0]) + b"<text:p>=</text:p></table:table-cell>", exposed
     )
     return archive.content if exposed == content else archive.replacing("content.xml", exposed)
+
+
+def ods_merges(content: bytes) -> dict[int, list[Merge]]:
+    """The merged ranges of each sheet, by its place from 0. The parser does not give them."""
+    merges: dict[int, list[Merge]] = {}
+    sheet, row, column, copies = -1, 0, 0, 0
+    for tag in _TAG.finditer(content if b"-spanned" in content else b""):
+        kind, attributes = tag.groups()
+        if not kind:
+            sheet, row, copies = sheet + 1, 0, 0
+        elif kind == b"-row":
+            row, column, copies = row + copies, 0, _repeats(attributes)
+        else:
+            spans = {way: int(size) - 1 for way, size in _SPANS.findall(attributes)}
+            if any(spans.values()):
+                last = row + spans.get(b"rows", 0), column + spans.get(b"columns", 0)
+                merges.setdefault(sheet, []).append(((row, column), last))
+            column += _repeats(attributes)
+    return merges
 
 
 def _text_cell(tag: bytes) -> bytes:

@@ -1,6 +1,8 @@
 """Make a Table of a text file, a workbook or a data frame."""
 
 from collections.abc import Iterator
+from dataclasses import replace
+from typing import Any
 
 from nextfail.data.columns import as_whole_number
 from nextfail.data.limits import MAX_ROWS
@@ -39,7 +41,7 @@ def open_table(
     header_line = options.get("header_line")
     if header_line is not None:
         header_line = as_whole_number(header_line, "header_line", least=0)
-    rows, delimiter, decisions = _read_rows(load(source), options, decimal, skipped, notes, taken)
+    rows, delimiter, found = _read_rows(load(source), options, decimal, skipped, notes, taken)
     table = make_table(
         rows,
         header_line=header_line,
@@ -49,8 +51,8 @@ def open_table(
         decimal=decimal,
         notes=notes,
     )
-    table.decisions |= decisions
-    return table
+    table.decisions |= found.pop("decisions")
+    return replace(table, **found)
 
 
 def open_population(source: Source, options: ReadOptions, notes: list[str]) -> Table:
@@ -73,15 +75,16 @@ def _read_rows(
     skipped: frozenset[int],
     notes: list[str],
     taken: str | int | None,
-) -> tuple[Iterator[Row], str | None, dict[str, tuple[str | int, str]]]:
-    """The rows; their delimiter, which a workbook lacks; and what was decided."""
+) -> tuple[Iterator[Row], str | None, dict[str, Any]]:
+    """The rows; their delimiter, which a workbook lacks; and what else was found for the Table."""
     if content.startswith(WORKBOOK_MARKS):
         # Imported here, to spare other files the start-up time of zipfile.
         from nextfail.io.table.workbook import workbook_rows
 
-        title, rows = workbook_rows(content, options.get("sheet"), decimal, taken)
+        title, rows, epoch, merged = workbook_rows(content, options.get("sheet"), decimal, taken)
         kept = (row for row in rows if row[0] not in skipped) if skipped else rows
-        return kept, None, {"sheet": (title, "it is the only visible sheet with data")}
+        chosen = {"sheet": (title, "it is the only visible sheet with data")}
+        return kept, None, {"decisions": chosen, "epoch": epoch, "merged": merged}
     if options.get("sheet") is not None:
         raise ConflictError("The file is no workbook, so it has no sheets; leave `sheet` out.")
     text, encoding = decode(content, options.get("encoding"), notes)
@@ -91,4 +94,4 @@ def _read_rows(
     }
     if encoding:
         decisions["encoding"] = encoding, "the file is not UTF-8"
-    return rows, delimiter, decisions
+    return rows, delimiter, {"decisions": decisions}

@@ -66,7 +66,10 @@ COUNT_NAMES = _words(
 CUMULATIVE_WORDS = _words("cumulative cumulated cum cumul accumulated")
 SIZE_WORDS = _words(
     "ship shipped shipment shipments sold sales produced built installed delivered population "
-    "risk tested inspected exposed size"
+    "risk tested inspected exposed size "
+    "vendidos vendidas ventas vendas enviados enviadas cantidad quantidade verkauft ausgeliefert "
+    "geliefert absatz menge stückzahl vendus ventes livrés expédiés quantité venduti vendite "
+    "spediti quantità verkocht geleverd aantal"
 )
 MODE_WORDS = _words("mode modes cause causes mechanism")
 STRESS_WORDS = _words(
