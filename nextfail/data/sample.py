@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -19,6 +19,7 @@ from nextfail.data.columns import (
 from nextfail.data.intervals import checked_rows, rounded_rows
 from nextfail.data.life_data import LifeData, Tally, still_running, tally
 from nextfail.data.limits import MAX_FAILURES
+from nextfail.data.listing import listed_rows
 from nextfail.data.wording import printable, quoted
 from nextfail.errors import (
     AmbiguityError,
@@ -28,8 +29,12 @@ from nextfail.errors import (
     LimitError,
     MissingOptionError,
 )
+from nextfail.frames import data_frame, html_table
 from nextfail.notes import Note, as_note
 from nextfail.orderstats import MAX_N
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True, eq=False, init=False)
@@ -246,6 +251,18 @@ class Sample:
             "elapsed": None if self.in_service else self.now,
             "unit": self.unit,
         }
+
+    def to_frame(self) -> "DataFrame":
+        """The rows as a pandas frame, in order of age.
+
+        Each has a `state` ("failed", "running" or "withdrawn"), a `count`, and a `time`, or `lower`
+        and `upper` if any failure is known only by its bounds. `id`, `entry`, `mode`, `started`
+        and the stresses are there if the data have them.
+        """
+        return data_frame(listed_rows(self._data))
+
+    def _repr_html_(self) -> str:
+        return html_table(listed_rows(self._data), f"{self!r} {self.unit}".rstrip())
 
     def __repr__(self) -> str:
         by = f" by {self.failed.times[-1]:g}" if self.r else ""

@@ -1,16 +1,19 @@
 """The means and covariances of some order statistics of a standard distribution."""
 
-import html
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from nextfail.arrays import Floats, Ints
+from nextfail.frames import data_frame, html_table
 from nextfail.notes import codes_of
 
 MAX_RANKS = 5_000
 MAX_N = 1_000_000_000
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
 _MOST_SHOWN = 12
 WORST_ERROR = 1e-4
 COMPUTED = "computed"
@@ -76,16 +79,18 @@ class MomentTable:
             "warning_codes": list(self.warning_codes),
         }
 
+    def to_frame(self) -> "DataFrame":
+        """A pandas frame with `rank`, `mean`, and a column of covariances for each rank."""
+        return data_frame(self._columns(len(self.ranks)))
+
+    def _columns(self, size: int) -> dict[str, Any]:
+        ranks = self.ranks[:size]
+        covariances = {f"cov_{rank}": self.cov[at, :size] for at, rank in enumerate(ranks)}
+        return {"rank": ranks, "mean": self.mean[:size], **covariances}
+
     def _repr_html_(self) -> str:
         """For notebooks: the means and the covariances of the first ranks."""
-        shown = range(min(len(self.ranks), _MOST_SHOWN))
-        head = ["rank", "mean", *(f"cov {self.ranks[j]}" for j in shown)]
-        rows = ["".join(f"<th>{name}</th>" for name in head)]
-        for i in shown:
-            cells = "".join(f"<td>{x:.6g}</td>" for x in (self.mean[i], *self.cov[i, : len(shown)]))
-            rows.append(f"<th>{self.ranks[i]}</th>{cells}")
-        body = "".join(f"<tr>{row}</tr>" for row in rows)
-        return f"<table><caption>{html.escape(repr(self))}</caption>{body}</table>"
+        return html_table(self._columns(_MOST_SHOWN), repr(self))
 
     def __repr__(self) -> str:
         return (

@@ -3,15 +3,19 @@
 import json
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Any, ClassVar, NoReturn
+from typing import TYPE_CHECKING, Any, ClassVar, NoReturn
 
 import numpy as np
 
+from nextfail.frames import data_frame
 from nextfail.notes import codes_of, warning_fields
 from nextfail.output.markup import as_html
 from nextfail.output.page import Page
 from nextfail.output.pictures import Drawable
 from nextfail.output.text import as_text_with_warnings
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 class FrozenDict(dict[str, Any]):
@@ -38,9 +42,9 @@ class Record:
 class Result:
     """The base of the frozen dataclasses in this package.
 
-    A subclass defines `_page`, and so has text, HTML, CSV and a section in the report, under its
-    `_heading`. If it defines `plot(ax=None)`, the report and `--plot` draw it; if it then also has
-    a `fit`, the report adds that fit's probability plot.
+    A subclass defines `_page`, and so has text, HTML, CSV, a frame and a section in the report,
+    under its `_heading`. If it defines `plot(ax=None)`, the report and `--plot` draw it; if it then
+    also has a `fit`, the report adds that fit's probability plot.
     """
 
     _heading: ClassVar[str] = ""
@@ -58,6 +62,10 @@ class Result:
         if "warnings" in fields:
             fields |= warning_fields(fields["warnings"])
         return {name: plain(value) for name, value in fields.items()}
+
+    def to_frame(self) -> "DataFrame":
+        """The table that the command gives as CSV, as a pandas frame."""
+        return data_frame({column.key: column.items() for column in self._page().csv_table.columns})
 
     @property
     def warning_codes(self) -> tuple[str, ...]:

@@ -51,4 +51,7 @@ def _describe(batch: ForecastBatch) -> Page:
         f"Forecasts for {wording.counted(len(batch.predicted), 'sample')}: family {batch.family}, "
         f"method {batch.method}, interval {batch.interval} at {percent(batch.level)}."
     )
-    return Page([summary, Table(columns, "Medians over the samples:")], batch.warnings)
+    samples, ranks = np.meshgrid(np.arange(len(batch.predicted)), batch.ranks, indexing="ij")
+    whole = {"sample": samples, "rank": ranks, **arrays}
+    csv = Table([Column(key, each.ravel()) for key, each in whole.items() if each is not None])
+    return Page([summary, Table(columns, "Medians over the samples:")], batch.warnings, csv)

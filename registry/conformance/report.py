@@ -1,7 +1,12 @@
 """What the conformance kit found."""
 
 from dataclasses import asdict, dataclass
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
+
+from nextfail.frames import data_frame
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
 
 
 @dataclass(frozen=True)
@@ -50,6 +55,11 @@ class ConformanceReport:
             "laws": list(self.laws),
             "results": [asdict(result) for result in self.results],
         }
+
+    def to_frame(self) -> "DataFrame":
+        """A pandas frame with a row for each check."""
+        keys = ("check", "status", "message")
+        return data_frame({key: [getattr(each, key) for each in self.results] for key in keys})
 
     def _summary(self) -> str:
         applied = sum(result.status != "skipped" for result in self.results)
