@@ -122,9 +122,8 @@ class Backtester:
             horizon = length * max(min(round(data.calendar.year / 4 / length), len(edges) // 4), 1)
         # An outcome is known only once its reports are in.
         late = data.coverage.delay or (delay_quantiles(data)[-1] if data.delays is not None else 0)
-        times = np.arange(-horizon - length * np.ceil(late / length - 1e-9), edges[0], -length)[
-            ::-1
-        ]
+        latest = -horizon - length * np.ceil(late / length - 1e-9)
+        times = np.arange(max(latest, edges[0]), edges[0], -length)[::-1]
         limit = self._limit(sample)
         split, usual = (
             sum(_unplaced(data, t - data.started, length) for t in each) for each in (times, edges)

@@ -101,7 +101,7 @@ def test_a_workbook_comes_as_base64(served):
 
 
 def test_a_refusal_has_the_fields_of_its_problem(served):
-    data = {"text": "hours,event\n5,1\n9,0\n12,1\n"}
+    data = {"text": "hours,status\n5,1\n9,0\n12,1\n"}
     reply = served.client.post("/api/v1/life", json={"data": data})
     assert (reply.status_code, reply.headers["content-type"]) == (422, "application/problem+json")
     problem = reply.json()
@@ -127,6 +127,11 @@ def test_a_refusal_has_the_fields_of_its_problem(served):
 def test_what_cannot_be_read_is_refused(served, path, body, status, option):
     reply = served.client.post(f"/api/v1/{path}", content=body)
     assert (reply.status_code, reply.json()["option"]) == (status, option)
+
+
+def test_a_horizon_longer_than_the_records_is_no_fault(served, upload):
+    options = {"data": upload("returns.csv"), "horizon": 1e308}
+    assert served.client.post("/api/v1/backtest", json=options).status_code == 422
 
 
 def test_no_option_opens_a_file(served, tmp_path):

@@ -208,7 +208,7 @@ def test_a_log(page):
 
 def test_an_ambiguous_file_by_keyboard_and_its_cells_stay_text(page):
     name = "<img src=x onerror=alert(1)>"
-    text = f"hours,event,{name}\n5,1,<b>A</b>\n9,0,<b>B</b>\n12,1,<b>A</b>\n20,1,<b>B</b>\n"
+    text = f"hours,status,{name}\n5,1,<b>A</b>\n9,0,<b>B</b>\n12,1,<b>A</b>\n20,1,<b>B</b>\n"
     page.set_input_files("#file", file("<i>codes.csv", text))
     expect(page.get_by_role("button", name="0 means failed")).to_be_visible()
     expect(page.get_by_role("button", name="Yes, go on")).to_be_disabled()
