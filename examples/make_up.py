@@ -82,8 +82,32 @@ def gearboxes(rng):
     return [["hours", "mode", "count"], *failed, [3500, "running", 40 - len(failed)]]
 
 
+def sales(rng):
+    days = np.arange("2024-01", "2026-01", dtype="M8[M]").astype("M8[D]")
+    return [["sold", "units"], *zip(days, 10 * rng.integers(20, 40, len(days)), strict=True)]
+
+
+def claims(rng):
+    rows = []
+    for sold, units in sales(rng)[1:]:
+        ended = sold + np.ceil(7000 * rng.weibull(1.5, units)).astype(int)
+        rows += [[sold, day] for day in ended[ended <= np.datetime64("2025-12-31")]]
+    return [["sold", "claimed"], *sorted(rows, key=lambda row: row[1])]
+
+
+def workorders(rng):
+    rows = []
+    for tag in range(101, 131):
+        installed = np.datetime64("2021-01-01") + rng.integers(700)
+        days = installed + np.cumsum(np.ceil(600 * rng.weibull(2.2, 20)).astype(int))
+        rows.append([f"F-{tag}", installed, "installed"])
+        rows += [[f"F-{tag}", day, "failed"] for day in days[days <= np.datetime64("2025-12-31")]]
+    return [["tag", "date", "event"], *sorted(rows, key=lambda row: row[1])]
+
+
 if __name__ == "__main__":
-    for make in (pumps, readouts, returns, valves, meters, boards, oven, gearboxes):
+    tests = (pumps, readouts, valves, boards, oven, gearboxes)
+    for make in (*tests, returns, meters, sales, claims, workorders):
         rng = np.random.default_rng(2 if make is oven else 1)
         with Path(__file__).with_name(f"{make.__name__}.csv").open("w", newline="") as file:
             csv.writer(file, lineterminator="\n").writerows(make(rng))
