@@ -21,12 +21,13 @@ from nextfail.io.layouts.assembly import make_sample
 from nextfail.io.layouts.checks import check_merged
 from nextfail.io.layouts.dated import read_dated
 from nextfail.io.layouts.groups import group_rows
-from nextfail.io.layouts.joined import Joined, in_population, read_joined
+from nextfail.io.layouts.joined import Joined, read_joined
 from nextfail.io.layouts.labels import read_labels
 from nextfail.io.layouts.log import read_log
 from nextfail.io.layouts.nevada import read_chart
 from nextfail.io.layouts.readouts import read_readouts
 from nextfail.io.layouts.records import Records
+from nextfail.io.layouts.second_table import in_population
 from nextfail.io.layouts.spells import table_spells
 from nextfail.io.options import (
     DECLARED,
@@ -38,6 +39,7 @@ from nextfail.io.options import (
 from nextfail.io.table.columns import SEPARATOR, Column, Table, line_ranges
 from nextfail.io.table.frames import is_frame
 from nextfail.io.table.opening import open_population, open_table
+from nextfail.io.table.periods import with_periods_dated
 from nextfail.io.table.source import File, Source, load
 from nextfail.io.table.spelling import decimal_mark, is_number
 from nextfail.notes import attach, surviving
@@ -60,7 +62,7 @@ class Reading:
 
     def open(self, source: Source) -> Table:
         """The cells of a file or a frame."""
-        header = partial(chart_header, stated=self.options.get("layout") == "nevada")
+        header = partial(chart_header, stated=self.options.get("layout") in ("nevada", "readouts"))
         population = self.options.get("population")
         if population is None and has_population(self.options):
             population = source = source if is_frame(source) else File("", load(source))
@@ -68,9 +70,9 @@ class Reading:
             if population is None:
                 return with_fractions_split(open_table(source, self.options, self.notes, header))
             with in_population(self.notes, notes := list[str]()):
-                self._units = open_population(population, self.options, notes)
+                self._units = with_periods_dated(open_population(population, self.options, notes))
             taken = self.options.get("population_sheet") if population is source else None
-            return open_table(source, self.options, self.notes, header, taken)
+            return with_periods_dated(open_table(source, self.options, self.notes, taken=taken))
 
     def map(self, table: Table) -> Draft:
         """How the table is to be read."""

@@ -271,3 +271,13 @@ def test_a_covariate_with_thousands_of_values():
     sample = nf.Sample.from_intervals(times, times, stresses={"x": x})
     fit = nf.fit(sample, family="weibull", stress={"x": "linear"})
     assert fit.params["x"] == pytest.approx(-1, abs=0.06)  # Three standard errors.
+
+
+def test_wide_read_outs_with_their_sizes_in_the_cells(read, rows):
+    sample = read("Lot,168 h,500 h\nA,0/77,1/77\nB,1/77,2/70\n")
+    assert rows(sample) == {(0, 168): 1, (168, 500): 3, (168, np.inf): 6, (500, np.inf): 144}
+
+
+def test_one_units_wear_is_no_sample(read, refusal):
+    assert "degradation" in refusal(read, "hours,wear_mm\n500,0.7\n1100,1.5\n1800,2.5\n", n=3)
+    assert codes_of(read("downtime\n5\n7\n").notes) == ("doubtful-life",)

@@ -233,3 +233,22 @@ def test_running_totals(files, read, refusal, weibull):
     assert read(chart, counts="each").notes == ()
     assert weibull(read(chart, counts="cumulative")) == pytest.approx((1.533, 50.36), rel=4e-4)
     assert "Line 2" in refusal(read, chart.replace(",29,", ",19,"), counts="cumulative")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "lot,shipped,age,returns\nA,500,1,2\nA,500,2,4\nB,600,1,3",
+        "ship month,shipped,month,returns\n2024-01,500,2024-01,2\n"
+        "2024-01,,2024-02,4\n2024-02,600,2024-02,3",
+        "Mois;Unités vendues;janv.-24;févr.-24\njanv.-24;500;2;4\nfévr.-24;600;;3",
+        "Monat;Verkauft;Dez 23;Jän 24\nDez 23;500;2;4\nJän 24;600;;3",
+    ],
+)
+def test_other_forms_of_one_chart(read, rows, text):
+    assert rows(read(text)) == {(0, 1): 5, (1, 2): 4, (2, inf): 494, (1, inf): 597}
+
+
+def test_two_products_in_a_long_chart_are_not_merged(read, refusal):
+    text = "month,shipped,age,returns\n2024-01,500,1,2\n2024-01,{},1,4\n"
+    assert all("--group-by" in refusal(read, text.format(size)) for size in (500, 300))

@@ -100,6 +100,35 @@ def test_kinds_of_join(joined, rows, claims, units, held):
     assert rows(joined(claims, units, "2024-02-29")) == held
 
 
+@pytest.mark.parametrize(
+    ("claims", "units", "held"),
+    [
+        (
+            "sold,failed\n2023-11-15,2023-11-25",
+            "quarter,shipped\nQ4 2023,3\nQ1 2024,2",
+            {(10, 10): 1, (151, inf): 2, (59, inf): 2},
+        ),
+        ("sold,months\n2024-01,2", SALES, {(1, 2): 1, (2, inf): 29, (1, inf): 20}),
+        ("ref,failed\nA,2024-01-09", "ref,built,sold\nA,2023-12-01,2024-01-02", {(7, 7): 1}),
+    ],
+)
+def test_less_usual_joins(joined, rows, claims, units, held):
+    assert rows(joined(claims, units, "2024-02-29")) == held
+
+
+def test_planned_work_is_not_taken_for_a_failure(joined, refusal):
+    log = "serial,date,type\n7,2024-01-12,Urgent\n7,2024-01-15,PM\n7,2024-01-19,Oil change\n"
+    assert "--failed" in refusal(joined, log)
+    assert joined(log, failed="urgent", after_failure="repaired").r == 1
+
+
+def test_a_register_that_is_older_than_its_log(joined):
+    log = "serial,date\n" + "".join(f"7,2024-01-{day}\n" for day in range(11, 25))
+    units = "serial,installed,watched from\n7,2010-05-05,{}\n"
+    assert "late-records" in codes_of(joined(log, units.format("")).notes)
+    assert "late-records" not in codes_of(joined(log, units.format("2024-01-10")).notes)
+
+
 def test_a_register_of_ages(joined, rows):
     sample = joined(
         "engine,hours\nA,30\n", "engine,hours\nA,100\nB,80\n", None, after_failure="replaced"
@@ -124,12 +153,12 @@ def test_what_does_not_join_is_refused_by_line(joined, claims, units, line, said
 
 
 def test_a_question_about_the_population_names_its_option(joined):
-    units = "serial,built,sold\n007,2023-12-01,2024-01-01\n"
+    units = "serial,shipped,sold\n007,2023-12-01,2024-01-01\n"
     with pytest.raises(nf.InputError) as caught:
         joined(units=units)
     assert (caught.value.option, caught.value.choices) == (
         "population_start_column",
-        ("built", "sold"),
+        ("shipped", "sold"),
     )
     assert joined(units=units, population_start_column="sold").failures.tolist() == [5]
 

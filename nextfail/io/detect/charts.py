@@ -8,6 +8,7 @@ from nextfail.io.detect.draft import Draft
 from nextfail.io.detect.readouts import readout_times
 from nextfail.io.table.columns import Column, Row
 from nextfail.io.table.dates import SERIAL, SERIAL_DAYS
+from nextfail.io.table.notation import FRACTION
 from nextfail.io.table.periods import Periods, is_period, period_run, read_periods
 from nextfail.io.table.spelling import is_number
 from nextfail.io.table.vocabulary import SUMMARY_WORDS, keyword
@@ -18,13 +19,17 @@ _MOST_TITLES = 40
 def chart_header(head: list[Row], *, stated: bool) -> int | None:
     """The line that heads a chart. Its labels may be numbers or dates, unlike other headers."""
     widest = 0
-    for number, row in head[:_MOST_TITLES]:
+    for place, (number, row) in enumerate(head[:_MOST_TITLES]):
         cells = [cell.strip() for cell in row]
         while cells and not cells[-1]:
             cells.pop()
         run = period_run(cells)
         others = [Column(0, cell) for cell in cells[run.stop :] + cells[: run.start]]
-        if others and len(cells) > widest and _may_head(cells[run], others, stated):
+        below = [cell.strip() for _, each in head[place + 1 : place + 2] for cell in each[run]]
+        sized = stated or (
+            readout_times(cells[run]) is not None and any(map(FRACTION.fullmatch, below))
+        )
+        if others and len(cells) > widest and _may_head(cells[run], others, sized):
             return number
         widest = max(widest, sum(map(bool, cells)))
     return None

@@ -157,7 +157,7 @@ def find_dates(draft: Draft, options: ReadOptions) -> None:
     )
     if asked and not dated and not draft.has("start", "end"):
         serials = draft.where(lambda c: names_date(c) and kinds.may_be_serial_dates(c))
-        _refuse_calendar_numbers(serials or draft.where(kinds.holds_calendar_numbers))
+        refuse_calendar_numbers(serials or draft.where(kinds.holds_calendar_numbers))
         raise AmbiguityError(
             f"{asked[0]} needs dates, and no column clearly holds them; "
             "leave it out, or name them with `start_column` and `end_column`."
@@ -197,7 +197,8 @@ def find_dates(draft: Draft, options: ReadOptions) -> None:
     draft.require("end", "the dates of failure or removal", others)
 
 
-def _refuse_calendar_numbers(columns: list[Column]) -> None:
+def refuse_calendar_numbers(columns: list[Column]) -> None:
+    """Refuse dates that are written as plain numbers."""
     for column in columns:
         if kinds.may_be_serial_dates(column):
             raise AmbiguityError(
@@ -252,7 +253,7 @@ def find_time(draft: Draft) -> None:
     named = draft.where(lambda c: kinds.names_time(c) and not are_flags(c.codes) and c not in dates)
     numeric = draft.where(lambda c: kinds.may_be_times(c, table) and c not in dates)
     if not named and all(map(kinds.names_other_than_life, numeric)):
-        _refuse_calendar_numbers(dates)
+        refuse_calendar_numbers(dates)
     named = [c for c in named if not kinds.is_never_life(c)]
     found = [c for c in named if c.is_numeric] or named or numeric
     if len(found) == 1 and kinds.names_other_than_life(found[0]):

@@ -46,8 +46,18 @@ def find_kind(draft: Draft) -> None:
         worded = [c for c in coded if not c.is_numeric and _mostly_known(c)]
         flags = [c for c in coded if are_flags(c.codes) and c.words & known.FAILURE_WORDS]
         statuses = [c for c in named if c.words & (known.STATUS_WORDS | {"work", "action"})]
-        found = [c for c in worded if c in named] or statuses or worded or flags
+        partly = [
+            c for c in named if any(_is_failure(cell) or _event(cell) for cell in set(c.head))
+        ]
+        found = [c for c in worded if c in named] or partly or statuses or worded or flags
     draft.settle("status", found, "it says what happened in each row")
+    varied = [c for c in named if len(c.codes or ()) > 1]
+    if varied and "status" not in draft.columns and draft.layout in ("log", "claims"):
+        sentence = (
+            f"Every row was read as a failure, whatever its {varied[0].reference}; give "
+            f"`status_column={varied[0].reference}` with `failed` if only some are."
+        )
+        draft.table.note(Note("unused-column", sentence, column=varied[0].key))
 
 
 def names_events(column: Column) -> bool:

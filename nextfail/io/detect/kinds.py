@@ -48,6 +48,7 @@ def names_entry(column: Column) -> bool:
 def names_size(column: Column) -> bool:
     """Whether the name says how many units were shipped, tested or at risk."""
     others = COUNTING | known.FILLER_WORDS | {"lot", "sample", "batch", "total", "on"}
+    others |= {"unités", "unidades", "unità", "einheiten", "stück", "pezzi", "de"}
     if column.words & COUNTING and column.words <= others | {"service", "field", "ss"}:
         return bool(column.words & {"service", "field", "ss"})
     return bool(column.words & known.SIZE_WORDS) and column.words <= known.SIZE_WORDS | others

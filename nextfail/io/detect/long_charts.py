@@ -12,6 +12,7 @@ from nextfail.io.table.periods import is_period, read_periods, unit_in
 _RETURNS = known.FAILURE_WORDS | known.EVENT_WORDS
 _REASONS = {
     "start": "it dates the lots",
+    "id": "it names the lots",
     "end": "it dates the returns",
     "time": "it numbers each lot's periods",
     "size": "its header counts the units shipped",
@@ -36,6 +37,15 @@ def columns_of(draft: Draft) -> dict[str, Column] | None:
     dated = draft.where(lambda c: not c.is_numeric and c.head and is_period(c.head[0]))
     ages = [c for c in numeric if c.words and c.words <= known.PERIOD_WORDS | known.TIME_WORDS]
     found["end"] = [c for c in dated if c.words & known.END_WORDS]
+    starts = [c for c in dated if c.words & known.START_WORDS]
+    if (
+        not found["end"]
+        and len(dated) + draft.has("start") == 2
+        and len(starts) + draft.has("start") == 1
+    ):
+        found["end"] = [c for c in dated if c not in starts]
+    if not dated and not draft.has("start"):
+        found["id"] = draft.where(lambda c: c.words & known.LOT_WORDS and not kinds.names_size(c))
     found["start"] = [c for c in dated if c not in found["end"]]
     found["time"] = [] if found["end"] or draft.has("end") else ages
     if draft.has("time"):
@@ -44,7 +54,18 @@ def columns_of(draft: Draft) -> dict[str, Column] | None:
     for role, candidates in found.items():
         if draft.has(role) or (role not in draft.columns and len(candidates) == 1):
             columns[role] = draft[role] or candidates[0]
-    if len(columns) != 4 or not columns.keys() >= {"start", "size", "count"}:
+    if columns.keys() == {"id", "time", "size", "count"}:
+        return (
+            columns
+            if layout
+            or (
+                columns["id"].repeats.any()
+                and not draft.options.get("inspected")
+                and _are_periods(columns["time"])
+            )
+            else None
+        )
+    if len(columns) != 4 or not columns.keys() >= {"start", "size", "count"} or "id" in columns:
         return None
     if layout is None and not ("end" in columns or columns["start"].repeats.any()):
         return None
@@ -57,6 +78,11 @@ def columns_of(draft: Draft) -> dict[str, Column] | None:
             if age.words & known.TIME_UNITS and unit_in(age.name) not in units:
                 return None
     return columns
+
+
+def _are_periods(column: Column) -> bool:
+    codes = column.codes or frozenset()
+    return any(codes == {str(first + k) for k in range(len(codes) or 1)} for first in (0, 1))
 
 
 def find_long(draft: Draft, columns: dict[str, Column]) -> None:

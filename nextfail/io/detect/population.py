@@ -12,6 +12,8 @@ from nextfail.io.table.periods import unit_in
 from nextfail.io.table.vocabulary import keyword
 from nextfail.notes import Note
 
+# A unit ages from its sale or its start, where that is known, and not from these.
+_MAKING = {"manufacture", "manufactured", "built", "production"}
 _REMOVAL = known.REMOVED_STATES | {"removal", "decommissioned", "disposed", "end", "ended", "out"}
 
 
@@ -29,7 +31,7 @@ def find_shared_id(claims: Draft, units: Draft) -> None:
         return [] if "id" in draft.columns else draft.where(lambda c: keyword(c.name) == name)
 
     ours, theirs = (namesakes(a, b) or candidates(a) for a, b in ((claims, units), (units, claims)))
-    pairs = [(a, b) for a in ours for b in theirs]
+    pairs = [(a, b) for a in ours for b in theirs] or _shared_labels(claims, units)
     if claims.options.get("after_failure"):
         pairs.sort(key=lambda pair: not pair[0].words & known.POSITION_WORDS)
     alike = [(a, b) for a, b in pairs if keyword(a.name) == keyword(b.name)]
@@ -41,6 +43,15 @@ def find_shared_id(claims: Draft, units: Draft) -> None:
         units.settle("id", [b], ID_REASON)
     claims.settle("id", [c for c in ours if c.words & known.ID_WORDS][:1], ID_REASON)
     units.settle("id", [c for c in theirs if c.words & known.ID_WORDS][:1], ID_REASON)
+
+
+def _shared_labels(claims: Draft, units: Draft) -> list[tuple[Column, Column]]:
+    """Columns of text under one header, which names each row of the population once."""
+    if "id" in claims.columns or "id" in units.columns:
+        return []
+    texts = claims.where(lambda c: c.name and c.head and not (c.is_numeric or holds_dates(c)))
+    pairs = [(a, b) for a in texts for b in units.unused if keyword(a.name) == keyword(b.name)]
+    return [(a, b) for a, b in pairs if not b.repeats.any() and _overlap(a, b)]
 
 
 def _is_lot(column: Column) -> bool:
@@ -63,6 +74,7 @@ def find_units(draft: Draft) -> None:
             draft.settle("end", ends, "it holds dates, and its header names removals")
         dated = [c for c in dated if c in draft.unused]
         named = [c for c in dated if c.words & known.START_WORDS]
+        named = [c for c in named if not c.words & _MAKING] or named
         draft.settle("start", named or dated, "it dates the units")
     if not draft.has("start"):
         draft.forbid(("entry", "end"), "ages")
@@ -168,6 +180,8 @@ def _find_dates(draft: Draft, *, by_id: bool) -> None:
 
 def _dated(draft: Draft) -> list[Column]:
     serial = draft.options.get("date_format") == SERIAL
+    if not serial and not draft.where(holds_dates) and not draft.has("start", "end", "time"):
+        clocks.refuse_calendar_numbers(draft.where(kinds.holds_calendar_numbers))
     return draft.where(
         lambda c: (
             holds_dates(

@@ -131,7 +131,8 @@ def _names_units(draft: Draft, column: Column) -> bool:
     """Whether labels that repeat are those of units, and not of types, lots or tests."""
     owners = draft.positions(column)
     _drop_total_of_unit(draft, column)
-    if draft.has("count", "size", "removed", "suspension", "lower"):
+    counted = draft.has("count") and draft.column("count").codes != frozenset("1")
+    if counted or draft.has("size", "removed", "suspension", "lower"):
         return False
     if draft.has("entry") and not draft.has("start"):
         return False  # Each row already says over which ages it was watched.

@@ -3,13 +3,16 @@
 import numpy as np
 
 from nextfail.data.wording import quoted
-from nextfail.errors import MissingOptionError
+from nextfail.errors import MissingOptionError, UnsupportedError
 from nextfail.io.detect import kinds
 from nextfail.io.detect.draft import Draft
 from nextfail.io.table import vocabulary as known
+from nextfail.io.table.columns import Column
 from nextfail.io.table.dates import holds_dates
-from nextfail.io.table.notation import read_counts
+from nextfail.io.table.notation import read_counts, read_numbers
 from nextfail.notes import Note
+
+_WEAR = frozenset({"wear", "degradation", "crack"})
 
 
 def look_for_survivors(draft: Draft) -> None:
@@ -21,6 +24,7 @@ def look_for_survivors(draft: Draft) -> None:
     time = draft.column("time")
     if "+" in time.text() or ">" in time.text():
         return
+    _doubt_readings(draft, time)
     starts = draft.where(
         lambda c: c.words & known.START_WORDS and not c.words & known.END_WORDS and holds_dates(c)
     )
@@ -47,6 +51,27 @@ def look_for_survivors(draft: Draft) -> None:
                 "if only one marks a failure, and else `n`."
             )
             table.note(Note("possible-status", sentence, choices=words, column=column.key))
+
+
+def _doubt_readings(draft: Draft, time: Column) -> None:
+    """One unit's wear over time, or a lone column that is no life, needs `time_column`."""
+    if draft.options.get("time_column") is not None:
+        return
+    if time.words & (known.NEVER_LIFE_WORDS | _WEAR | known.ID_WORDS) and kinds.is_never_life(time):
+        sentence = (
+            f"The only column, {time.reference}, may hold no lives; "
+            "name it with `time_column` if it does."
+        )
+        draft.table.note(Note("doubtful-life", sentence, column=time.key))
+    for column in draft.where(lambda c: c.is_numeric and c.words & _WEAR and len(c.head) > 2):
+        ages, wear = (read_numbers(draft.table, c, open_ends=True).values for c in (time, column))
+        if (np.diff(wear[np.argsort(ages)]) > 0).all():
+            raise UnsupportedError(
+                f"The readings in {column.label} rise with the time, and nextfail does not model "
+                "degradation; give the time at which each unit reached its limit, or "
+                f"`time_column={time.reference}` if the rows are such lives.",
+                column=column.key,
+            )
 
 
 def _listed(draft: Draft) -> int:

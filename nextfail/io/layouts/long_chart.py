@@ -17,7 +17,7 @@ from nextfail.io.table.notation import read_counts
 from nextfail.io.table.periods import Periods, is_period, read_periods
 from nextfail.notes import Note
 
-_Kind = Literal["months", "days"]
+_Kind = Literal["months", "days", "numbers"]
 
 
 def widened(mapping: Mapping) -> tuple[Mapping, Ints]:
@@ -32,6 +32,8 @@ def widened(mapping: Mapping) -> tuple[Mapping, Ints]:
     listed = np.array([bool(cell) for cell in column.cells()]) | (returns > 0)
     kind, shipped, ages, step = _ages(mapping, column, listed)
     keys = mapping.cells * (np.ptp(shipped) + 1) + shipped - shipped.min()
+    if (names := mapping["id"]) is not None:
+        keys = mapping.positions(names)
     firsts, lots = np.unique(keys, return_index=True, return_inverse=True)[1:]
     sizes = read_counts(table, size, firsts[lots] == np.arange(len(lots)))
     apart = "or name the column that tells the lots apart with `group_by` or `stress`"
@@ -76,14 +78,16 @@ def widened(mapping: Mapping) -> tuple[Mapping, Ints]:
         counts = np.where(given, counts, np.maximum.accumulate(counts, axis=1))
     # A table that lists its zeros, and stops at one age, has followed no lot beyond it.
     filled = age > 0
+    if names is not None:  # Without a date, a lot's last row shows its age.
+        filled = np.logical_or.accumulate(given[:, ::-1], axis=1)[:, ::-1]
     if (given == filled & (age <= ages[listed].max(initial=0))).all() and len(firsts) > 1:
         filled = given
     elif (filled & ~given).any():
         table.note(Note("chart-gap", "A period for which a lot has no row was read as no returns."))
-    periods = Periods(kind, shipped.min() + step * np.arange(width))
+    periods = Periods(kind, shipped.min() + step * np.arange(width) + (names is not None))
     columns = [
         column_of(
-            Column(column.number, _label(periods, place)),
+            Column(column.number, _label(periods, place, mapping.age_unit)),
             np.where(used, cells.astype(str), "").tolist(),
         )
         for place, (cells, used) in enumerate(zip(counts.T, filled.T, strict=True))
@@ -95,13 +99,20 @@ def widened(mapping: Mapping) -> tuple[Mapping, Ints]:
         columns={"size": column_of(size, list(map(str, sizes[firsts])))},
         returns=columns,
         periods=periods,
-        lots=Periods(kind, shipped[firsts]),
+        lots=None if names else Periods(kind, shipped[firsts]),
     )
     return wide, firsts
 
 
 def _ages(mapping: Mapping, column: Column, listed: Mask) -> tuple[_Kind, Ints, Ints, int]:
     """How the lots are dated, each row's lot and its periods since then, and a period's length."""
+    if not mapping.has("start"):
+        return (
+            "numbers",
+            np.zeros(len(listed), np.int64),
+            read_counts(mapping.table, column, listed),
+            1,
+        )
     table, start = mapping.table, mapping.column("start")
     cells = start.cells()
     if mapping.has("end"):
@@ -145,14 +156,16 @@ def _ages(mapping: Mapping, column: Column, listed: Mask) -> tuple[_Kind, Ints, 
 
 def _width_by_as_of(mapping: Mapping, kind: str, first: int, step: int) -> int:
     """The periods that are complete by `as_of`. The last of them may have had no returns."""
-    if (given := mapping.options.get("as_of")) is None:
+    if (given := mapping.options.get("as_of")) is None or kind == "numbers":
         return 0
     after = read_as_of(given, mapping.options.get("date_format")) + datetime.timedelta(1)
     return ((month_of(after) if kind == "months" else after.toordinal()) - first) // step
 
 
-def _label(periods: Periods, place: int) -> str:
+def _label(periods: Periods, place: int, unit: str | None) -> str:
     value = int(periods.values[place])
+    if periods.kind == "numbers":
+        return f"{unit or 'period'} {value}"
     return (
         f"{end_of_month(value):%Y-%m}"
         if periods.kind == "months"

@@ -18,6 +18,7 @@ _ROUNDING = 1e-9
 def table_spells(mapping: Mapping, records: Records) -> Records:
     """The spells of one table."""
     table, ids, lives = mapping.table, mapping["id"], mapping.layout == "lives"
+    ids = None if mapping.layout == "nevada" else ids  # There they name lots.
     records = records.only(records.counts > 0)
     refuse_empty(records.counts)
     dated, replaced = records.calendar is not None, _replaced(mapping)

@@ -2,14 +2,16 @@
 
 import datetime
 import re
+from dataclasses import replace
 from typing import Literal, NamedTuple
 
 import numpy as np
 
 from nextfail.arrays import Ints
 from nextfail.data.calendar import DAYS_IN
+from nextfail.io.table.columns import Table, column_of
 from nextfail.io.table.dates import DateReader, looks_like_date, month_number, months_of
-from nextfail.io.table.vocabulary import PERIOD_WORDS, keyword, name_words
+from nextfail.io.table.vocabulary import END_WORDS, PERIOD_WORDS, keyword, name_words
 
 _NUMBERED = re.compile(r"([^\d.,]{0,24})(\d{1,6})([^\d.,]{0,24})", re.ASCII)
 _QUARTER = re.compile(r"q([1-4])[-/ ]*((?:19|20)\d\d)|((?:19|20)\d\d)[-/ ]*q([1-4])", re.I | re.A)
@@ -93,6 +95,19 @@ def _number_in(label: str) -> str:
     """The digits of '3', 'Month 3' or 'M3'."""
     found = _NUMBERED.fullmatch(label)
     return found[2] if found and name_words(f"{found[1]} {found[3]}") <= PERIOD_WORDS else ""
+
+
+def with_periods_dated(table: Table) -> Table:
+    """The table with its lots' quarters and weeks written as the dates on which they begin."""
+    columns = [
+        column_of(column, list(map(_as_date, column.cells())))
+        if column.head
+        and not column.words & END_WORDS
+        and (_QUARTER.fullmatch(column.head[0]) or _WEEK.fullmatch(column.head[0]))
+        else column
+        for column in table.columns
+    ]
+    return replace(table, columns=columns)
 
 
 def _as_date(label: str) -> str:

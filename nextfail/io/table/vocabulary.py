@@ -68,8 +68,8 @@ SIZE_WORDS = _words(
     "ship shipped shipment shipments sold sales produced built installed delivered population "
     "risk tested inspected exposed size "
     "vendidos vendidas ventas vendas enviados enviadas cantidad quantidade verkauft ausgeliefert "
-    "geliefert absatz menge stückzahl vendus ventes livrés expédiés quantité venduti vendite "
-    "spediti quantità verkocht geleverd aantal"
+    "geliefert absatz menge stückzahl vendus vendues vendute verkaufte ventes livrés expédiés "
+    "quantité venduti vendite spediti quantità verkocht geleverd aantal"
 )
 MODE_WORDS = _words("mode modes cause causes mechanism")
 STRESS_WORDS = _words(
