@@ -278,6 +278,14 @@ def test_wide_read_outs_with_their_sizes_in_the_cells(read, rows):
     assert rows(sample) == {(0, 168): 1, (168, 500): 3, (168, np.inf): 6, (500, np.inf): 144}
 
 
+def test_read_outs_in_any_order(read, rows):
+    assert rows(read("500 h,168 h,size\n2,1,77\n")) == {
+        (0, 168): 1,
+        (168, 500): 2,
+        (500, np.inf): 74,
+    }
+
+
 def test_one_units_wear_is_no_sample(read, refusal):
     assert "degradation" in refusal(read, "hours,wear_mm\n500,0.7\n1100,1.5\n1800,2.5\n", n=3)
     assert codes_of(read("downtime\n5\n7\n").notes) == ("doubtful-life",)

@@ -129,6 +129,10 @@ def test_a_register_that_is_older_than_its_log(joined):
     assert "late-records" not in codes_of(joined(log, units.format("2024-01-10")).notes)
 
 
+def test_a_units_size_is_no_count(joined):
+    assert joined(units="serial,sold,size\n007,2024-01-02,50\n8,2024-01-03,80\n").n == 2
+
+
 def test_a_register_of_ages(joined, rows):
     sample = joined(
         "engine,hours\nA,30\n", "engine,hours\nA,100\nB,80\n", None, after_failure="replaced"

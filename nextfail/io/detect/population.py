@@ -86,6 +86,9 @@ def find_units(draft: Draft) -> None:
         c for c in numeric if c.words & (known.SIZE_WORDS - {"size"} | known.COUNT_WORDS)
     ]
     counts = [c for c in counts if not kinds.names_other_than_life(c)]
+    if draft.has("id") and not _is_lot(draft.column("id")):
+        # Beside a unit's id, 'size' and 'number' describe that unit.
+        counts = [c for c in counts if c.words - {"size", "number", "no", "num", "n"}]
     if not counts and (not draft.has("id") or _is_lot(draft.column("id"))):
         counts = draft.where(lambda c: c.is_numeric and not kinds.is_index(c, draft.table))
         if len(counts) == 1 and "count" not in draft.columns:

@@ -19,12 +19,12 @@ _SIZE = "sample size"
 
 
 def readout_times(labels: list[str]) -> list[float] | None:
-    """The times that some headers name, if they rise, and do not simply number periods."""
+    """The times that some headers name, in order, if they do not simply number periods."""
     found = [match for label in labels if (match := _TIME.fullmatch(label))]
     units = {match[2].casefold() for match in found}
     if len(found) < max(len(labels), 2) or len(units) > 1 or not units <= known.TIME_UNITS | {""}:
         return None
-    times = [float(match[1]) for match in found]
+    times = sorted(float(match[1]) for match in found)
     steps = [later - earlier for earlier, later in pairwise(times)]
     dates = units == {""} and (
         times[0] >= SERIAL_DAYS.start or (times[0] > 1900 and times[-1] < 2100)
@@ -33,7 +33,8 @@ def readout_times(labels: list[str]) -> list[float] | None:
 
 
 def _inspections(draft: Draft) -> list[Column]:
-    return draft.where(lambda c: _TIME.fullmatch(c.name))
+    times = {c: float(match[1]) for c in draft.unused if (match := _TIME.fullmatch(c.name))}
+    return sorted(times, key=times.__getitem__)
 
 
 def is_wide(draft: Draft) -> bool:
@@ -63,7 +64,7 @@ def find_wide(draft: Draft) -> None:
     times = [float(match[1]) for match in found]
     if not times or times != sorted(set(times)) or len({match[2] for match in found}) > 1:
         raise CellError(
-            "The columns of failures are not headed by rising times in one unit; head them as in "
+            "The columns of failures are not headed by distinct times in one unit; head them as in "
             "168 h, 500 h, or give `header_line`."
         )
     for column in columns:
