@@ -97,7 +97,7 @@ class PredictionService:
         progress: Progress | None = None,
         **options: Any,
     ) -> str:
-        """One self-contained HTML page: the answer, warnings, pictures, tables and assumptions.
+        """One self-contained HTML page: the answers, their cautions, pictures and methods.
 
         Args:
             results: data, as for `predict`, with any `options` of the command's report, such as
@@ -114,7 +114,8 @@ class PredictionService:
             >>> "<h1>Pump test</h1>" in page
             True
         """
-        from nextfail.reporting import as_report, html_page
+        from nextfail.reporting import Origin, as_report, html_page
+        from nextfail.requests.origin import origin_of_call
 
         found = as_report(results, title)
         if found is not None and options:
@@ -122,13 +123,14 @@ class PredictionService:
                 f"`{next(iter(options))}` cannot change a result that is already made; give the "
                 "data in place of the results, or leave it out."
             )
+        origin = origin_of_call(results, options | {"title": title}) if found is None else Origin()
         with watched(progress):
             if found is None and isinstance(results, Mapping):
                 found = self.by_group("report", results, title=title, **options)
             elif found is None:
                 asked = made(ReportRequest, "report", results, title=title, **options)
                 found = asked.run(self._resources)
-            page = html_page(found, title)
+            page = html_page(found, title, origin)
         if path is not None:
             write_file(path, page.encode())
         return page

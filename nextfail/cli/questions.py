@@ -35,6 +35,7 @@ from nextfail.registry import Registry
 from nextfail.requests import shared
 from nextfail.requests.base import Resources
 from nextfail.requests.questions import QUESTIONS, answer, options_of
+from nextfail.requests.report import TITLE
 from nextfail.requests.samples import SampleRequest
 from nextfail.results import Groups
 from nextfail.results.base import Result, page_of, panels_of
@@ -114,7 +115,7 @@ class _Question(click.Command):
         if plot is not None and (panels := panels_of(result)):
             write_file(plot, pictures.render(panels, pictures.picture_format(plot)))
         if "output" in typed:
-            _write_page(result, given["title"] or self.options["title"].default, page)
+            _write_page(result, str(self.name), given, page)
         else:
             show(result, typed["output_format"])
         _exit_if_any_failed(result)
@@ -155,10 +156,12 @@ def _page_path(name: str | None) -> Path | None:
     return None if path is None or descriptor_of(path) == 1 else path
 
 
-def _write_page(result: Result, title: str, path: Path | None) -> None:
+def _write_page(result: Result, question: str, given: dict[str, Any], path: Path | None) -> None:
     from nextfail.reporting import html_page
+    from nextfail.requests.origin import origin_of
 
-    page = html_page(result, title, with_flags).encode()
+    title, origin = given["title"] or TITLE, origin_of(question, given)
+    page = html_page(result, title, origin, with_flags).encode()
     if path is not None:
         write_file(path, page)
     click.echo(page if path is None else printable(f"Wrote {path}"))

@@ -8,7 +8,7 @@ from typing import Any
 
 from nextfail.data.wording import quoted
 from nextfail.errors import BadValueError, FileError, InputError
-from nextfail.io.table.source import File, load
+from nextfail.io.table.source import STANDARD_INPUT, File, load
 from nextfail.options import Kind
 from nextfail.requests.base import Declared
 
@@ -93,7 +93,7 @@ def _file(name: str, path: str) -> File:
             raise
     if sys.stdin is None:
         raise FileError("Standard input is closed; give a file or `times`.", option=name)
-    return File("standard input", load(getattr(sys.stdin, "buffer", sys.stdin)))
+    return File(STANDARD_INPUT, load(getattr(sys.stdin, "buffer", sys.stdin)))
 
 
 _PARSERS: dict[Kind, Callable[[str, Any], Any]] = {

@@ -289,6 +289,18 @@ def life_data(sample: Sample) -> LifeData:
     return sample._data
 
 
+def read_from(sample: Sample, given: Mapping[str, Any] | None) -> Sample:
+    """`sample`, which now remembers its file and how that was read. One made from it does not."""
+    vars(sample)["_reading"] = given
+    return sample
+
+
+def reading_of(sample: Sample) -> Mapping[str, Any] | None:
+    """What `read_from` was told."""
+    given: Mapping[str, Any] | None = vars(sample).get("_reading")
+    return given
+
+
 def sample_of(data: LifeData, unit: str = "", notes: tuple[str, ...] = ()) -> Sample:
     """The sample whose rows are `data`, which account for every unit."""
     sample = Sample.__new__(Sample)

@@ -1,13 +1,15 @@
 """Read a sample, or one for each group: a table, then its mapping, then its records."""
 
+import os
 import re
 from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Unpack
+from typing import Any, Unpack
 
 import numpy as np
 
 from nextfail.data import Sample
+from nextfail.data.sample import read_from
 from nextfail.data.wording import continued, quoted
 from nextfail.errors import AmbiguityError, InputError
 from nextfail.io.detect import detect
@@ -172,7 +174,7 @@ def read_sample(source: Source, **options: Unpack[ReadOptions]) -> Sample:
         Sample(n=77, 7 failed by 500, 0 withdrawn, 70 running)
     """
     reading = Reading(options)
-    return reading.sample(reading.open(source))
+    return read_from(reading.sample(reading.open(source)), _repeatable(source, options))
 
 
 def read_groups(
@@ -194,7 +196,17 @@ def read_groups(
         if isinstance(outcome, InputError):
             raise outcome
         samples[name] = outcome
-    return samples
+    if given := _repeatable(source, options):
+        given |= {"group_by": group_by, "groups": tuple(samples)}
+    return {name: read_from(sample, given) for name, sample in samples.items()}
+
+
+def _repeatable(source: Source, options: ReadOptions) -> dict[str, Any] | None:
+    """The options of a reading with its file as `data`, if every table came from a path."""
+    tables = source, options.get("population", "")
+    if all(isinstance(each, str | os.PathLike | None) for each in tables):
+        return {"data": source, **options}
+    return None
 
 
 def parse_times(text: str, **options: Unpack[ReadOptions]) -> Sample:

@@ -29,19 +29,22 @@ def block_html(block: str | Facts | Table) -> str:
             f"<dt>{escaped(label)}</dt><dd>{escaped(text)}</dd>" for label, text in block.items
         )
         return f"<dl>{''.join(items)}</dl>"
-    return _table_html(block)
+    return table_html(block)
 
 
 def warning_html(warning: str) -> str:
     return f'<p class="warning"><strong>Warning:</strong> {escaped(warning)}</p>'
 
 
-def _table_html(table: Table) -> str:
+def table_html(table: Table, first: int | None = None) -> str:
+    """The table; or only its `first` rows and its last one."""
     headers, columns = [], []
     for column in table.columns:
         style = f'style="text-align:{"left" if column.is_text else "right"}"'
         headers.append(f'<th scope="col" {style}>{escaped(column.header)}</th>')
-        columns.append([f"<td {style}>{escaped(cell)}</td>" for cell in column.cells()])
+        cells = column.cells()
+        cells = cells if first is None else [*cells[:first], "⋮", cells[-1]]
+        columns.append([f"<td {style}>{escaped(cell)}</td>" for cell in cells])
     rows = "\n".join(f"<tr>{''.join(row)}</tr>" for row in zip(*columns, strict=True))
     caption = f"<p>{escaped(table.caption)}</p>\n" if table.caption else ""
     return (

@@ -59,10 +59,11 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """Columns of one length, under an optional caption."""
+    """Columns of one length, under an optional caption. The report folds a `detail` away."""
 
     columns: Sequence[Column]
     caption: str = ""
+    detail: bool = False
 
 
 @dataclass(frozen=True)

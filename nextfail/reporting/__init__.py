@@ -1,5 +1,5 @@
 """The HTML report."""
 
-from nextfail.reporting.document import as_report, html_page
+from nextfail.reporting.document import Origin, as_report, html_page
 
-__all__ = ["as_report", "html_page"]
+__all__ = ["Origin", "as_report", "html_page"]

@@ -1,49 +1,33 @@
 """The report: one HTML page that needs no other file and runs nothing."""
 
-import base64
-from collections.abc import Callable, Iterator, Mapping
-from typing import Any
+import datetime
+from collections.abc import Iterator, Mapping
+from pathlib import PurePath
+from typing import Any, NamedTuple
 
+import numpy as np
+
+from nextfail.data import Sample, life_data
+from nextfail.data.wording import joined
 from nextfail.errors import BadValueError, NextfailError
-from nextfail.output import pictures
-from nextfail.output.markup import block_html, escaped, warning_html
-from nextfail.output.page import Facts, Heading, Table, reworded
-from nextfail.results import Fit, Groups, Report
-from nextfail.results.base import Result, heading_of, page_of, panels_of
+from nextfail.output import wording
+from nextfail.output.markup import escaped
+from nextfail.reporting.sections import Reword, Sections, caution, fold, heading
+from nextfail.reporting.style import STYLE
+from nextfail.results import Groups, Report
+from nextfail.results.base import Result
 from nextfail.version import __version__
 
-Reword = Callable[[str], str]
-
-_FIT_CAPTION = (
-    "How well the {} distribution fits: the closer the failures lie to the line, the better it "
-    "describes them."
-)
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-_STYLE = """
-body { font: 16px/1.5 system-ui, sans-serif; color: #222; background: #fff; max-width: 46rem;
-  margin: 2rem auto; padding: 0 1rem; overflow-wrap: anywhere; }
-h1 { font-size: 1.7rem; line-height: 1.2; }
-h2 { font-size: 1.25rem; margin-top: 2.2rem; border-bottom: 1px solid #ddd; }
-h3 { font-size: 1.05rem; margin-top: 1.8rem; }
-.answer, .warning { padding: .7rem 1rem; border-left: 4px solid; }
-.answer { font-size: 1.15rem; background: #eef5fa; border-color: #0b62a4; }
-.warning { background: #fff6e5; border-color: #c77700; }
-figure { margin: 1.5rem 0; }
-img { width: 100%; }
-figcaption, footer { color: #555; font-size: .9rem; }
-footer { margin-top: 2.5rem; }
-.table { width: fit-content; max-width: 100%; margin: 1rem 0; }
-@media screen { .table { overflow: auto; max-height: 38rem; } }
-table { border-collapse: collapse; font-variant-numeric: tabular-nums; white-space: nowrap; }
-th, td { padding: .2rem .6rem; border-bottom: 1px solid #e6e6e6; }
-th { border-bottom: 2px solid #999; position: sticky; top: 0; background: #fff;
-  white-space: normal; overflow-wrap: normal; vertical-align: bottom; }
-dl { display: grid; grid-template-columns: max-content 1fr; gap: .4rem 1.2rem; }
-dt { font-weight: 600; }
-dd { margin: 0; }
-figure, tr, .answer, .warning { break-inside: avoid; }
-h2, h3, h4 { break-after: avoid; }
-"""
+# More groups than these are folded, and have one picture each.
+_FEW_GROUPS = 6
+
+
+class Origin(NamedTuple):
+    """The files that a report came from, and the command that repeats it, as far as is known."""
+
+    files: tuple[str, ...] = ()
+    command: str | None = None
 
 
 def as_report(results: Any, title: str) -> Result | None:
@@ -74,68 +58,84 @@ def as_report(results: Any, title: str) -> Result | None:
     )
 
 
-def html_page(result: Result, title: str, reword: Reword = str) -> str:
+def html_page(result: Result, title: str, origin: Origin, reword: Reword = str) -> str:
     """The report of a result, of a `Report`'s several, or of `Groups` of either."""
-    sections = result.results if isinstance(result, Groups) else {"": result}
-    body = [piece for name, each in sections.items() for piece in _section(name, each, reword)]
+    if isinstance(result, Groups):
+        subject, body = wording.counted(len(result.results), "group"), _groups(result, reword)
+    else:
+        sections = Sections(result, reword)
+        subject, body = _subject(sections), sections.html()
+    about = " · ".join(filter(None, [*(PurePath(name).name for name in origin.files[:1]), subject]))
     return "\n".join(
         [
             '<!DOCTYPE html>\n<html lang="en">\n<head>\n<meta charset="utf-8">',
             f'<meta http-equiv="Content-Security-Policy" content="{_POLICY}">',
             '<meta name="viewport" content="width=device-width, initial-scale=1">',
-            f"<title>{escaped(title)}</title>\n<style>{_STYLE}</style>\n</head>\n<body>",
-            f"<h1>{escaped(title)}</h1>",
+            f"<title>{escaped(title)}</title>\n<style>{STYLE}</style>\n</head>\n<body>",
+            f"<header>{heading(title, 1)}<p>{escaped(about)}</p></header>\n<main>",
             *body,
-            f"<footer>Made with nextfail {__version__}.</footer>\n</body>\n</html>\n",
+            f"</main>\n{_footer(origin)}\n</body>\n</html>\n",
         ]
     )
 
 
-def _section(name: str, section: Result | NextfailError, reword: Reword) -> Iterator[str]:
-    """Every answer and warning first, for a reader who goes no further; then the detail."""
-    if name:
-        yield f"<h2>{escaped(name)}</h2>"
-    if isinstance(section, NextfailError):
-        yield f'<p class="warning"><strong>No result:</strong> {escaped(reword(str(section)))}</p>'
-        return
-    results = section.results if isinstance(section, Report) else (section,)
-    pages = [reworded(page_of(result), reword) for result in results]
-    details = []
-    for page in pages:
-        blocks = list(page.blocks)
-        if blocks and isinstance(blocks[0], Heading):
-            # Of several cells, the first is the mildest.
-            yield f'<p class="answer">{escaped(f"{blocks[0]}: {blocks[1]}")}</p>'
-        elif blocks and isinstance(blocks[0], str):
-            yield f'<p class="answer">{escaped(blocks[0])}</p>'
-            del blocks[0]
-        details.append(blocks)
-    yield from map(warning_html, dict.fromkeys(w for page in pages for w in page.warnings))
-    tag = "h3" if name else "h2"
-    said: set[tuple[str, str]] = set()
-    for result, blocks in zip(results, details, strict=True):
-        heading = heading_of(result)
-        yield f"<{tag}>{escaped(heading)}</{tag}>"
-        yield from (_figure(panel, heading) for panel in panels_of(result).values())
-        yield from (_block(block, said) for block in blocks)
-    drawn = [result for result in results if isinstance(result, pictures.Drawable)]
-    fits = [fit for result in drawn if isinstance(fit := getattr(result, "fit", None), Fit)]
-    if fits and not any(isinstance(result, Fit) for result in results):
-        yield f"<{tag}>Does the model fit?</{tag}>"
-        yield _figure(fits[0], "Probability plot", _FIT_CAPTION.format(fits[0].family))
+def _subject(sections: Sections) -> str:
+    """The data in a line."""
+    first = sections.results[0]
+    sample = getattr(getattr(first, "fit", first), "sample", None)
+    if not isinstance(sample, Sample):
+        return ""
+    parts = [wording.counted(sample.r, "failure")]
+    if (data := life_data(sample)).modes is not None and sample.r:
+        failed = data.upper < np.inf
+        modes, where = np.unique(data.modes[failed], return_inverse=True)
+        sizes = np.bincount(where, data.counts[failed])
+        named = [
+            f"{sizes[at]:,.0f} {modes[at] or 'unnamed'}" for at in np.argsort(-sizes, kind="stable")
+        ]
+        parts[0] += f" ({joined(named)})"
+    if sample.n is not None:
+        state = "in service" if sample.in_service else "still running"
+        parts.append(f"{wording.counted(sample.running.total, 'unit')} {state}")
+    if (calendar := data.calendar) and calendar.as_of:
+        parts.append(f"records to {calendar.as_of}")
+    return " · ".join(parts)
 
 
-def _block(block: str | Facts | Table, said: set[tuple[str, str]]) -> str:
-    """A block's HTML, without the facts that are already `said`, to which it adds its own."""
-    if isinstance(block, Facts):
-        block = Facts([fact for fact in block.items if fact not in said])
-        said.update(block.items)
-    html = block_html(block)
-    return f'<div class="table">{html}</div>' if isinstance(block, Table) else html
+def _groups(groups: Groups, reword: Reword) -> Iterator[str]:
+    """Every group's answer in one table, and then each group in full."""
+    rows, bodies, few = [], [], len(groups.results) <= _FEW_GROUPS
+    for number, (name, each) in enumerate(groups.results.items(), start=1):
+        if isinstance(each, NextfailError):
+            refusal = caution(reword(str(each)), "No result")
+            rows.append(f'<tr><th scope="row">{escaped(name)}</th><td>{refusal}</td></tr>')
+            continue
+        sections = Sections(each, reword, level=3)
+        link = f'<a href="#group-{number}">{escaped(name)}</a>'
+        size = len(sections.cautions)
+        mark = f" <strong>See its {wording.counted(size, 'caution')}.</strong>" * bool(size)
+        rows.append(
+            f'<tr><th scope="row">{link}</th><td>{escaped(sections.answer)}{mark}</td></tr>'
+        )
+        pieces = [f'<p class="remark">{escaped(_subject(sections))}</p>']
+        pieces += sections.html(all_pictures=few)
+        anchor = f'id="group-{number}"'
+        if few:
+            bodies += [f"<section {anchor}>", heading(name, 2), *pieces, "</section>"]
+        else:
+            bodies += fold(name, [f"<div {anchor}>", *pieces, "</div>"], 'class="group"')
+    yield heading("The answer for each group", 2)
+    yield from ['<table class="overview"><tbody>', *rows, "</tbody></table>"]
+    yield from [heading("Each group in full", 2)] * (not few)
+    yield from bodies
 
 
-def _figure(result: pictures.Drawable, description: str, caption: str = "") -> str:
-    picture = base64.b64encode(pictures.render({"": result}, "svg")).decode()
-    image = f'<img alt="{escaped(description)}" src="data:image/svg+xml;base64,{picture}">'
-    below = f"<figcaption>{escaped(caption)}</figcaption>" if caption else ""
-    return f"<figure>{image}{below}</figure>"
+def _footer(origin: Origin) -> str:
+    facts = {
+        "File" + "s" * (len(origin.files) > 1): escaped(", ".join(origin.files)),
+        "Made": f"{datetime.date.today()}, with nextfail {__version__}"
+        + ("" if origin.command else ", from Python"),
+        "To repeat": origin.command and f"<code>{escaped(origin.command)}</code>",
+    }
+    items = "".join(f"<dt>{label}</dt><dd>{text}</dd>" for label, text in facts.items() if text)
+    return f"<footer><dl>{items}</dl></footer>"

@@ -142,4 +142,4 @@ def _describe(backtest: Backtest) -> Page:
             "rough guide.",
         ),
     ]
-    return Page([answer, Table(columns), Facts(facts)], backtest.warnings)
+    return Page([answer, Table(columns, detail=True), Facts(facts)], backtest.warnings)

@@ -1,7 +1,7 @@
 """Several families, fitted to one sample."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -89,7 +89,7 @@ def _describe(comparison: Comparison) -> Page:
         columns = [column for column in _ranking(fitted) if set(column.items()) != {None}]
         blocks = [_answer(comparison, fitted[0], bool(forecasting)), Table(columns)]
     if forecasting and len(comparison.ranks):
-        blocks += _forecast_tables(comparison, forecasting)
+        blocks += [replace(t, detail=True) for t in _forecast_tables(comparison, forecasting)]
     facts = [wording.data_fact(comparison.sample), ("Reading", _READING)]
     facts += [
         (

@@ -180,7 +180,7 @@ def _describe(count: CountForecast) -> Page:
         model_fact(count.fit, count.family_weights),
         *stress_fact(count.fit),
         *wording.prior_fact(count.prior),
-        ("Count", summary + _counted_units(count)),
+        ("Count", summary + counted_units(count)),
         wording.interval_fact(
             count.interval,
             count.level,
@@ -277,7 +277,8 @@ def _answer(count: CountForecast) -> str:
     return f"{answer} At {as_given(count.cost)} each they will cost {expected} ({name} {span})."
 
 
-def _counted_units(count: CountForecast) -> str:
+def counted_units(count: CountForecast) -> str:
+    """Which failures count, if not simply those of the running units."""
     text = f" It includes {wording.counted(count.future, 'unit')} yet to ship." * bool(count.future)
     if count.warranty is not None:
         limit = wording.with_unit(as_given(count.warranty), count.sample)
@@ -313,5 +314,6 @@ def _table(count: CountForecast) -> Table:
         chances = [Column("probability", count.pmf(counts), "chance", rough_percent)]
     at_most = Column("cumulative", count.cdf(counts), "chance of this many or fewer", rough_percent)
     return Table(
-        [Column("count", counts, "failures" if count.new else "more failures"), *chances, at_most]
+        [Column("count", counts, "failures" if count.new else "more failures"), *chances, at_most],
+        detail=True,
     )

@@ -104,6 +104,11 @@ def _lasting_change(drift: Drift) -> str:
     )
 
 
+def is_steady(drift: Drift) -> bool:
+    """Whether the dates show nothing that the reader of a forecast need know."""
+    return drift.probability <= FOUND and not _has_pattern(drift)
+
+
 def _has_pattern(drift: Drift) -> bool:
     return max(drift.seasons, drift.noise) > FOUND or any(each.incident for each in drift.history)
 
@@ -122,4 +127,6 @@ def history_table(drift: Drift) -> Table:
         Column("expected", [sum(p.expected for p in part) for part in parts], "if steady", amount),
         Column("relative_rate", rates, "rate / average", "{:.2f}".format),
     ]
-    return Table(columns, "The history of the failure rate, allowing for the units' ages:")
+    return Table(
+        columns, "The history of the failure rate, allowing for the units' ages:", detail=True
+    )

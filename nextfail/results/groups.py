@@ -1,7 +1,7 @@
 """Results that hold other results: one for each group, or the several of a report."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any
 
 from nextfail.errors import NextfailError
@@ -51,10 +51,15 @@ class Groups(Result):
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Report(Result):
-    """Several results about one sample, in the order in which a report shows them."""
+    """Several results about one sample, in the order in which a report shows them.
+
+    Attributes:
+        left_out: why a usual section that nobody asked for is missing, under its heading.
+    """
 
     title: str
     results: tuple[Result, ...]
+    left_out: Mapping[str, str] = field(default_factory=dict)
 
     def _page(self) -> Page:
         pages = list(map(page_of, self.results))

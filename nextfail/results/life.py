@@ -114,8 +114,10 @@ class Life(Result):
             data = life_data(self.sample)
             start = self.age if self.age is not None else min(0, 2 * data.span[0] - data.span[1])
             start = max(start, 0) if data.span[0] > 0 else start
-            asked = [b.estimate for b in self.b_lives] + [each.time for each in self.reliability]
-            end = max(age for age in (data.span[1], start + abs(start), *asked) if age < np.inf)
+            cover = data.coverage.until or np.inf
+            asked = [min(age, cover) for age in (data.span[1], *(b.estimate for b in self.b_lives))]
+            asked += [each.time for each in self.reliability]
+            end = max(age for age in (start + abs(start), *asked) if age < np.inf)
             ages = np.linspace(start, start + 1.15 * (end - start), _PLOTTED_AGES)
             bounds = np.transpose([self._curve.reliability(age, tails) for age in ages])
         model = "an average over families" if self.family == "auto" else self.family
@@ -185,7 +187,10 @@ def _describe(life: Life) -> Page:
     lives = [*life.b_lives, life.mean_life]
     blocks: list[str | Facts | Table] = [
         _answer(life),
-        _table(life, Column("life", [*names, "mean"]), lives, _life_texts),
+        replace(
+            _table(life, Column("life", [*names, "mean"]), lives, _life_texts),
+            detail=bool(life.reliability and not life.b_lives),
+        ),
     ]
     if life.reliability:
         times = Column("time", [each.time for each in life.reliability], format=as_given)

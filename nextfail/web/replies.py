@@ -10,14 +10,16 @@ from nextfail.io.table.source import File
 from nextfail.output import pictures
 from nextfail.output.spreadsheet import write_csv
 from nextfail.reporting import html_page
+from nextfail.requests import recipes
 from nextfail.requests.base import Request, Resources
+from nextfail.requests.origin import origin_of
 from nextfail.requests.questions import QUESTIONS, answer
 from nextfail.requests.report import TITLE
 from nextfail.requests.samples import SampleRequest
 from nextfail.requests.schema import decoded
 from nextfail.results import Tables
 from nextfail.results.base import Result, json_of, page_of, panels_of
-from nextfail.web import labels, recipes, views
+from nextfail.web import labels, views
 from nextfail.web.messages import MEDIA_TYPES, Reply, Task, refusal
 from nextfail.web.obstacles import obstacles
 
@@ -63,13 +65,15 @@ def _written(result: Result, task: Task, given: dict[str, Any]) -> str:
         case "svg":
             return _svg(result)
         case "html":
-            return html_page(result, title)
+            return html_page(result, title, origin_of(task.question, given))
         case "latex" if isinstance(result, Tables):
             return result.to_latex()
     if task.format == READING:
         return json.dumps(result.to_dict())
     if task.format == REPORT:
-        return json.dumps(html_page(result, title, labels.with_labels))
+        return json.dumps(
+            html_page(result, title, origin_of(task.question, given), labels.with_labels)
+        )
     extras = {
         "csv": _csv(result),
         "latex": result.to_latex() if isinstance(result, Tables) else None,

@@ -107,7 +107,7 @@ def test_a_mode_s_fit_does_not_call_the_other_failures_withdrawals(invoke, as_cs
 )
 def test_the_report_has_an_answer_and_a_picture_for_each_question(invoke, arguments, headings):
     page = invoke("report", *arguments, "--output", "-").stdout
-    assert re.findall("<h2>(.*)</h2>", page) == [*headings, "Does the model fit?"]
+    assert re.findall("<h2>(.*)</h2>", page) == headings
     assert page.count('class="answer"') == page.count("<img") - 1 == len(headings)
 
 

@@ -130,7 +130,7 @@ def test_the_report_stands_alone_and_runs_nothing(make_forecast, tmp_path):
     for source in sources:
         svg = base64.b64decode(source.removeprefix("data:image/svg+xml;base64,"), validate=True)
         assert b"&lt;script&gt;" in svg
-    order = ["Expect the next", "Warning:", "<img", "<table", "Assumed", "No result:"]
+    order = ["No result:", "Expect the next", "Caution:", "<img", "<table", "Assumed"]
     assert re.search(".*".join(order), page, re.DOTALL)
 
 

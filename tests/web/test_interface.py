@@ -20,12 +20,13 @@ from click.testing import CliRunner
 
 from nextfail.cli import main
 from nextfail.options import Kind, Option
+from nextfail.requests import recipes
 from nextfail.requests.analyses import FitRequest
 from nextfail.requests.base import request
 from nextfail.requests.questions import QUESTIONS, options_of
 from nextfail.requests.schema import json_schema
 from nextfail.results.base import plain
-from nextfail.web import catalog, examples, labels, openapi, recipes, replies
+from nextfail.web import catalog, examples, labels, openapi, replies
 from nextfail.web.exchange import MOST_BYTES
 from nextfail.web.messages import Task
 

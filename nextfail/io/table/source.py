@@ -33,6 +33,7 @@ class File(NamedTuple):
 
 Source: TypeAlias = str | os.PathLike[str] | IO[bytes] | IO[str] | Frame | File
 
+STANDARD_INPUT = "standard input"
 ZIP_MARK = b"PK\x03\x04"
 WORKBOOK_MARKS = (ZIP_MARK, b"\xd0\xcf\x11\xe0")
 _BLOCK = 1 << 20

@@ -4,7 +4,7 @@ import shlex
 from collections.abc import Mapping
 from typing import Any
 
-from nextfail.io.table.source import File
+from nextfail.io.table.source import STANDARD_INPUT, File
 from nextfail.options import Kind, flag_of
 from nextfail.requests.questions import QUESTIONS, options_of
 from nextfail.requests.samples import SampleRequest
@@ -72,6 +72,8 @@ def _chosen(question: str, given: Mapping[str, Any]) -> dict[str, Any]:
 
 def _path(file: File) -> str:
     name = file.name or "data.csv"
+    if name == STANDARD_INPUT:
+        return "-"
     return f"./{name}" if name.startswith("-") else name
 
 
@@ -82,7 +84,7 @@ def _texts(value: Any, kind: Kind | None) -> list[str]:
     if isinstance(value, dict):
         return [f"{key}={_texts(each, None)[0]}" for key, each in value.items()]
     if isinstance(value, list | tuple):
-        return list(value) if kind is Kind.NAMES else [",".join(map(str, value))]
+        return list(map(str, value)) if kind is Kind.NAMES else [",".join(map(str, value))]
     return [str(value)]
 
 
