@@ -31,6 +31,7 @@ from nextfail.fitting.modes import (
     models_of_mode,
     modes_kept,
 )
+from nextfail.model.prior import PriorText
 from nextfail.model.stress import checked_stresses
 from nextfail.model.stress_design import StressDesign
 from nextfail.notes import Note, codes_of, prefixed
@@ -174,8 +175,7 @@ class Ensemble:
     @property
     def prior(self) -> str:
         """The prior of the members, in words."""
-        priors = (analysis.space.prior for analysis in (self.best, *self.members))
-        return "; ".join(dict.fromkeys(phrase for prior in priors for phrase in prior.phrases()))
+        return PriorText.of(*(analysis.space.prior for analysis in (self.best, *self.members)))
 
     @property
     def data(self) -> LifeData:

@@ -74,6 +74,23 @@ class NormalPrior(NamedTuple):
         return values if self.link is None else self.link.coordinate(values)
 
 
+class PriorText(str):
+    """Every part of some priors, in words. `given` has the parts that the user gave."""
+
+    given: tuple[str, ...] = ()
+
+    @classmethod
+    def of(cls, *priors: "Prior") -> "PriorText":
+        text = cls("; ".join(dict.fromkeys(each for prior in priors for each in prior.phrases())))
+        ranges = (_range_phrase(*each) for prior in priors for each in prior.given.items())
+        text.given = tuple(dict.fromkeys(ranges))
+        return text
+
+
+def _range_phrase(key: str, prior: NormalPrior) -> str:
+    return "95% of {} from {:g} to {:g}".format(key, *prior.ends)
+
+
 class Prior:
     """The prior of `model`'s unknown parameters.
 
@@ -97,8 +114,7 @@ class Prior:
         self.bounds = list(self._bounds())
         self._factors = [*self._flat_ranges(), *self.bounds]
         self._factors += [
-            Factor(prior.log, "95% of {} from {:g} to {:g}".format(key, *prior.ends))
-            for key, prior in self.given.items()
+            Factor(prior.log, _range_phrase(key, prior)) for key, prior in self.given.items()
         ]
         if weak_spread and model.log_scale and not self._spread_given:
             z = model.standard().quantile((np.arange(400) + 0.5) / 400)

@@ -7,6 +7,7 @@ import numpy as np
 
 from nextfail.data import Sample, life_data
 from nextfail.data.calendar import DAYS_IN
+from nextfail.model.prior import PriorText
 from nextfail.output.numbers import as_given, percent
 
 ESTIMATORS = {
@@ -27,9 +28,7 @@ _INTERVALS = {
     "normal-approx": "by a normal approximation, taking the estimates as the truth",
     "marginal": "from the fitted distribution alone, taking the estimates as the truth",
 }
-INDEPENDENT = (
-    "Units fail independently, under one distribution that goes on holding beyond the data."
-)
+INDEPENDENT = "Units fail independently, and the distribution also holds beyond the data."
 _SIDES = {"two-sided": "interval", "lower": "lower bound", "upper": "upper bound"}
 # A header such as "hours" can follow a number; one such as "voltage" is said once, in brackets.
 _UNIT = re.compile(
@@ -66,7 +65,10 @@ def source_fact(sources: Iterable[str]) -> list[tuple[str, str]]:
 
 def with_unit(time: str, sample: Sample) -> str:
     """A written time, followed by its unit if the user's file names one."""
-    return f"{time} {sample.unit}" if _UNIT.fullmatch(sample.unit) else time
+    unit = sample.unit.lower() if len(sample.unit) > 3 else sample.unit
+    if time == "1" and len(unit) > 3:
+        unit = unit.removesuffix("s")
+    return f"{time} {unit}" if _UNIT.fullmatch(sample.unit) else time
 
 
 def about(time: float, sample: Sample) -> str:
@@ -136,18 +138,17 @@ def interval_fact(
         how = "from the given parameters"
     # "exact" names a method, and beside "approximate" it would only confuse.
     label = "" if interval == "exact" else f" ({interval})"
-    promise = f"right {often}{percent(level)} of the time"
-    verdict = (
-        f"It is exact: {promise} if the model holds."
-        if exact
-        else f"It is approximate: not guaranteed to be {promise}."
-    )
+    exactly = f"It is exact: right {often}{percent(level)} of the time if the model holds."
+    verdict = exactly if exact else "It is approximate."
     return "Interval", f"{name}{label}, {how}. {verdict}"
 
 
 def prior_fact(prior: str) -> list[tuple[str, str]]:
-    """The prior, if the answer used one."""
-    return [("Prior", f"{prior[0].upper()}{prior[1:]}.")] if prior else []
+    """What the user gave of the prior, if the answer used one. JSON has all its parts."""
+    defaults = "he defaults, described under Methods in the manual."
+    if isinstance(prior, PriorText) and prior.given:
+        return [("Prior", f"{listed(list(prior.given))}; otherwise t{defaults}")]
+    return [("Prior", f"T{defaults}")] if prior else []
 
 
 def assumption_fact(sample: Sample) -> tuple[str, str]:

@@ -113,8 +113,7 @@ def _describe_candidate(candidate: Candidate) -> Page:
 def _answer(comparison: Comparison, best: Candidate, forecasts: bool) -> str:
     if all(other.fit is None for other in comparison.candidates if other is not best):
         return f"Only {best.family} was fitted, so there is nothing to compare it with."
-    weight = rough_percent(best.weight or 0)
-    answer = f"The best fit is {best.family}, with an Akaike weight of {weight}."
+    answer = f"The best fit is {best.family}."
     rivals = sum(
         other.aic is not None and best.aic is not None and other.aic <= best.aic + PLAUSIBLE_AIC
         for other in comparison.candidates

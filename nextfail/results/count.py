@@ -249,14 +249,13 @@ def _csv_table(count: CountForecast) -> Table:
 def _answer(count: CountForecast) -> str:
     number = f"{count.by if count.by is not None else count.horizon or 0:.12g}"
     time = wording.with_unit(number, count.sample)
+    further = count._span.removeprefix("1 ")
     if count.by is not None:
         period = f"by time {time}" if time == number else f"by {time}"
     elif count.date:
-        period = (
-            f"in the next {count._span}, to {count.date}" if count._span else f"by {count.date}"
-        )
+        period = f"in the next {further}, to {count.date}" if further else f"by {count.date}"
     elif count._span[-1:].isalpha():
-        period = f"in the next {count._span}"
+        period = f"in the next {further}"
     else:
         period = f"within a further time of {time}" if time == number else f"in the next {time}"
     name = wording.interval_name(count.level, count.side)

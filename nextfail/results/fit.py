@@ -247,10 +247,7 @@ def model_fact(fit: Fit, family_weights: Mapping[str, float]) -> tuple[str, str]
         return "Model", f"An average over families, with these model probabilities: {members}."
     parts = []
     if fit.free:
-        estimates = wording.listed(
-            [f"{name} {parameter_format(fit, name)(fit.params[name])}" for name in fit.free]
-        )
-        parts.append(f"{estimates}, by {wording.ESTIMATORS.get(fit.method, fit.method)}")
+        parts.append(f"{_estimates(fit)}, by {wording.ESTIMATORS.get(fit.method, fit.method)}")
     if fixed := _fixed_parameters(fit):
         parts.append(fixed)
     return "Model", f"{fit.law.name}, with {'; '.join(parts)}."
@@ -285,7 +282,12 @@ def _answer(fit: Fit) -> str:
             confidence = f"{percent(fit.level)} confidence"
             return f"No unit has failed. The scale is above {bound}, at {confidence}."
     how = f"{wording.ESTIMATORS.get(fit.method, 'the method')} ({fit.method})"
-    return f"The {fit.law.name} family, fitted by {how}{' on log times' if fit.log_scale else ''}."
+    on_logs = " on log times" * fit.log_scale
+    return f"The {fit.law.name} fit has {_estimates(fit)}, by {how}{on_logs}."
+
+
+def _estimates(fit: Fit) -> str:
+    return wording.listed([f"{k} {parameter_format(fit, k)(fit.params[k])}" for k in fit.free])
 
 
 def _of_log_times(fit: Fit) -> str:
@@ -296,7 +298,7 @@ def _quality(fit: Fit) -> str:
     sentences = []
     if fit.correlation is not None:
         text = (
-            f"The failures have a correlation of {fit.correlation:.4f} with their expected places"
+            f"The failures have a correlation of {fit.correlation:.4f} with their expected values"
         )
         if fit.p_value is not None:
             verdict = (

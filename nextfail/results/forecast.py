@@ -375,14 +375,16 @@ def _table(forecast: Forecast, write: Callable[[float], str]) -> Table:
     if forecast.lower is None and forecast.standard_errors is not None:
         label = "standard error" + (" of log time" if forecast.log_scale else "")
         columns.append(Column("standard_error", forecast.standard_errors, label, significant))
+    if forecast.dates:  # They say the same in the reader's terms. CSV has both.
+        del columns[1:]
     for key, dates in forecast.dates.items():
         if key == "date" or forecast.side in (key[:5], "two-sided"):
-            columns.append(
-                Column(key, dates, {"lower_date": "earliest", "upper_date": "latest"}.get(key))
-            )
-    if forecast.never is not None:
+            label = key if key == "date" else f"{key[:5]} {percent(forecast.level)}"
+            lacking = "unbounded" if forecast.never is None else "never"
+            columns.append(Column(key, dates, label, texts=[day or lacking for day in dates]))
+    if forecast.never is not None and forecast.never.max() >= 0.001:
         columns.append(Column("never", forecast.never, "chance of never", rough_percent))
-    further = forecast.sample.in_service and not forecast.new
+    further = not forecast.dates and forecast.sample.in_service and not forecast.new
     return Table(columns, "Further running time from now:" if further else "")
 
 

@@ -16,6 +16,7 @@ from nextfail.fitting.average import ModelAverage
 from nextfail.fitting.ensemble import Ensemble
 from nextfail.lookup.design import Design
 from nextfail.model.likelihood import log_likelihood
+from nextfail.model.prior import PriorText
 from nextfail.notes import Note, distinct
 from nextfail.numerics.sides import tail_probabilities
 from nextfail.posterior.confidence import parameter_bounds
@@ -239,7 +240,7 @@ def _with_posterior_intervals(fit: Fit, average: ModelAverage, level: float) -> 
     if not intervals:
         return fit
     exact = analysis.is_exact and len(posteriors) == 1
-    prior = "; ".join(analysis.space.prior.phrases())
+    prior = PriorText.of(analysis.space.prior)
     return replace(
         fit, intervals=intervals, interval="exact" if exact else "calibrated", prior=prior
     )

@@ -1,4 +1,6 @@
+import io
 import math
+import pickle
 
 import pytest
 
@@ -17,7 +19,7 @@ def words(result):
         (Sample([1, 2], 5), "5 units: 2 failed, the last at 2; 3 are still running at 2."),
         (
             Sample([1], 2, elapsed=7.5, unit="hours"),
-            "2 units: 1 failed, at 1 hours; 1 is still running at 7.5.",
+            "2 units: 1 failed, at 1 hour; 1 is still running at 7.5.",
         ),
         (
             Sample([1, 4], suspensions=[2, 3, 5, 9], unit="voltage"),
@@ -95,3 +97,21 @@ def test_a_notebook_gets_a_table(make_forecast):
     assert ">120.00</td>" in html
     assert "&lt;i&gt;$x$" in html
     assert "mathjax_ignore" in html
+
+
+def test_only_the_users_own_prior_is_spelt_out():
+    life = nf.life([41, 77, 102], 9, "weibull:shape=1.5..3", elapsed=120)
+    text = " ".join(repr(pickle.loads(pickle.dumps(life))).split())
+    assert "Prior 95% of shape from 1.5 to 3; otherwise the defaults" in text
+    assert "censoring" not in text
+    assert "censoring" in life.to_dict()["prior"]
+
+
+def test_dated_records_are_answered_in_dates_and_whole_words():
+    fleet = "installed,failed\n2024-01-09,2024-03-05\n2024-02-14,\n"
+    sample = nf.read_sample(io.StringIO(fleet), as_of="2024-06-30")
+    model = {"family": "exponential:scale=100", "drift": "none"}
+    # The median and the bounds are 69.3, 2.5 and 368.9 days ahead.
+    table = repr(nf.predict(sample, method="median", **model)).split("\n\n")[1]
+    assert table.splitlines()[-1].split() == ["2", "2024-09-07", "2024-07-03", "2025-07-04"]
+    assert "in the next year, to 2025-06-30" in repr(nf.count(sample, horizon="1y", **model))
