@@ -149,7 +149,7 @@ def notes_of(error: BaseException) -> tuple[str, ...]:
 def attach(error: _Error, warnings: Iterable[str]) -> _Error:
     """`error`, now carrying the warnings, which often explain a refusal."""
     for warning in warnings:
-        if warning not in notes_of(error):
+        if warning not in (str(error), *notes_of(error)):
             error.add_note(warning)
     return error
 

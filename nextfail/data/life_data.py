@@ -324,7 +324,9 @@ class LifeData:
             by_clock = run_on = 1.0
         else:
             by_clock = (
-                counts @ np.minimum(_gaps_past(failed, stops) / _JUST_AFTER, 1) / counts.sum()
+                counts
+                @ (np.minimum(_gaps_past(failed, stops), _JUST_AFTER) / _JUST_AFTER)
+                / counts.sum()
             )
             run_on = min(_gaps_past(failed, np.array([self.now]))[0], 1)
         return Scheme(

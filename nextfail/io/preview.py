@@ -11,9 +11,10 @@ from nextfail.data import Sample
 from nextfail.data.sample import missing_size
 from nextfail.errors import AmbiguityError, FileError, InputError, LimitError, MissingOptionError
 from nextfail.io.layouts.records import Records
-from nextfail.io.mapping import Mapping
+from nextfail.io.mapping import Event, Mapping
 from nextfail.io.options import DECLARED, POPULATION_ROLES, ROLES, ReadOptions, check_options
 from nextfail.io.reading import GroupBy, Reading
+from nextfail.io.status import event_rows
 from nextfail.io.table.columns import Column, Table
 from nextfail.io.table.frames import is_frame
 from nextfail.io.table.source import File, Source, load
@@ -51,7 +52,7 @@ def preview(source: Source, options: ReadOptions, group_by: GroupBy | None) -> d
         fields |= {
             "layout": mapping.layout,
             "columns": tuple(_column(mapping, column) for column in mapping.table.columns),
-            "rows": _rows(mapping.table, reading.records),
+            "rows": _rows(mapping, reading.records),
             "decisions": decisions,
             "population_columns": tuple(_column(units, c) for c in units.table.columns)
             if units
@@ -148,13 +149,17 @@ def _name_of(table: Table, column: Column) -> str | int:
     return column.number
 
 
-def _rows(table: Table, records: Records | None) -> tuple[dict[str, Any], ...]:
+def _rows(mapping: Mapping, records: Records | None) -> tuple[dict[str, Any], ...]:
+    table, starts = mapping.table, event_rows(mapping, Event.INSTALL, Event.RENEWAL)
     cells = [column.first(_ROWS) for column in table.columns]
     return tuple(
         {
             "line": line,
             "cells": [column[row] for column in cells],
-            "read": None if records is None else _as_read(records.only(records.rows == row)),
+            "read": None
+            if records is None
+            else _as_read(records.only(records.rows == row))
+            or ("a new unit starts" if starts[row] else "no unit"),
         }
         for row, line in enumerate(table.lines[:_ROWS].tolist())
     )
@@ -168,7 +173,7 @@ def _as_read(records: Records) -> str:
         failed, oldest = records.failed, records.times.max()
         reached = f"{oldest:.6g}{_unit(records, oldest)}"
         return f"{records.counts[failed].sum():,} of {records.counts.sum():,} failed by {reached}"
-    return "; ".join(parts) or "no unit"
+    return "; ".join(parts)
 
 
 def _phrase(records: Records, at: int) -> str:

@@ -132,7 +132,7 @@ class SampleRequest(Request[Answer]):
         except InputError as error:
             if error.option is None or self.takes(error.option):
                 raise
-            sentence = f"{str(error).removesuffix('.')} (to read_sample, and then its sample here)."
+            sentence = f"{str(error).removesuffix('.')}, in a call of read_sample on the frame."
             raise error.reworded(sentence) from None
 
     def _analyse(self, sample: Sample, context: FitContext) -> Answer:

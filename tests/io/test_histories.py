@@ -1,5 +1,6 @@
 """Units that are replaced or repaired. The spells that each test expects were worked by hand."""
 
+import io
 from math import inf
 
 import numpy as np
@@ -175,3 +176,12 @@ def test_running_units_keep_their_ids_and_the_answers_stay(read):
 )
 def test_labels_that_name_no_unit_ask_nothing(read, text):
     assert read(text, n=6).n == 6
+
+
+def test_a_preview_shows_what_each_event_did():
+    seen = nf.preview(io.StringIO(LOG), after_failure="replaced", as_of="2024-01-31")
+    assert [row["read"] for row in seen.rows[:3]] == [
+        "a new unit starts",
+        "failed at 10 days",
+        "no unit",
+    ]
