@@ -3,9 +3,10 @@
     python benchmarks/fleets.py FOLDER...     # one dated CSV file a fleet
 
 A fleet is cut every 91 days, from 182 days after watching began, and the failures of the units then
-running are counted within 91 and within 364 days. Of m cuts every k-th is kept, where k is m // 12
-made odd. A question is kept if 5 have failed, 100 are running, the horizon ends within the records,
-and at most 5% of those units leave unfailed in it. Scores and errors are on ln(1 + count).
+running are counted within 91 and within 364 days. A question is kept if 5 have failed, 100 are
+running, the horizon ends within the records, and at most 5% of those units leave unfailed in it. Of
+m cuts that have a question, every k-th is used, where k is m // 12 made odd. Scores and errors are
+on ln(1 + count).
 """
 
 import csv
@@ -35,13 +36,15 @@ def read_fleet(file: Path) -> nf.Sample:
 
 def real_questions(file: Path) -> Iterator[Question]:
     data = life_data(read_fleet(file))
-    times = np.arange((data.started + np.maximum(data.entry, 0)).min() + 182, 0, 91)
-    for time in times[:: len(times) // 12 | 1]:
-        past = sample_of(cuts.as_of(data, time))
+    asked = {}
+    for time in np.arange((data.started + np.maximum(data.entry, 0)).min() + 182, 0, 91):
+        past = data.counts[data.started + data.upper <= time].sum()
         for horizon in (91, 364):
             running, failed, lost = cuts.outcome(data, time - data.started, horizon)
-            if past.r >= 5 and running >= 100 and time + horizon <= 0 and lost <= 0.05 * running:
-                yield past, horizon, failed
+            if past >= 5 and running >= 100 and time + horizon <= 0 and lost <= 0.05 * running:
+                asked.setdefault(time, []).append((horizon, failed))
+    for time in list(asked)[:: len(asked) // 12 | 1]:
+        yield from ((sample_of(cuts.as_of(data, time)), *each) for each in asked[time])
 
 
 def last_years_rate(sample: nf.Sample, horizon: float) -> float:

@@ -2,6 +2,7 @@
 
 from nextfail.plugins.beta import Beta
 from nextfail.plugins.exponential import Exponential
+from nextfail.plugins.exponential_power import ExponentialPower, LogExponentialPower
 from nextfail.plugins.gamma import Gamma
 from nextfail.plugins.gamma_mixture import GammaMixture
 from nextfail.plugins.gumbel_max import GumbelMax
@@ -16,6 +17,7 @@ from nextfail.plugins.mke import ModifiedKiesExponential
 from nextfail.plugins.normal import Normal
 from nextfail.plugins.pareto import Pareto
 from nextfail.plugins.relationships import Arrhenius, Eyring, Factor, Linear, Power
+from nextfail.plugins.two_weibulls import BiWeibull, WeibullMixture
 from nextfail.plugins.weibull import Weibull
 from nextfail.plugins.xlindley import XLindley
 from nextfail.registry import Family, Relationship, hookimpl
@@ -38,6 +40,10 @@ def nextfail_families() -> list[type[Family]]:
         ModifiedKiesExponential,
         Beta,
         GammaMixture,
+        BiWeibull,
+        WeibullMixture,
+        ExponentialPower,
+        LogExponentialPower,
         L1,
         L2,
         L3,

@@ -114,7 +114,7 @@ def _censored_at(data: LifeData, ages: Floats) -> LifeData:
     reached = np.where(late & ~exact, np.maximum(data.lower, 0), data.lower)
     unfailed = late | (data.upper == np.inf)
     lower = np.where(unfailed, np.minimum(reached, ages), data.lower)
-    unseen = np.where(data.running, data.lower - lower, 0.0)
+    unseen = np.subtract(data.lower, lower, out=np.zeros(len(lower)), where=data.running)
     return replace(
         data,
         lower=lower,

@@ -126,6 +126,7 @@ def rounded_rows(data: LifeData, resolution: Any, how: Any) -> LifeData:
         upper=upper,
         ranks=None,
         clock_error=(before, after) if stopped else (0.0, 0.0),
+        stops_at_failures=data.scheme.failure_censored,
         rounded_down=not before and bool(widened.any()),
     )
 

@@ -108,6 +108,8 @@ class LifeData:
         elapsed: the age that the test has reached, where the user gave one.
         clock_error: how far the running units' true age can lie before and after the recorded one,
             as when the test stands at a failure whose time was rounded.
+        stops_at_failures: before their times were rounded, the data were censored at failures
+            alone.
         rounded_down: a failure's lower bound is its recorded time, as a survivor's age is.
         in_service: the running units each have their own age, and share no clock.
         ranks: of the exact failures, where the others are known only by their place in the order.
@@ -138,6 +140,7 @@ class LifeData:
     running_declared: bool = False
     elapsed: float | None = None
     clock_error: tuple[float, float] = (0.0, 0.0)
+    stops_at_failures: bool = False
     rounded_down: bool = False
     in_service: bool = False
     ranks: Ints | None = None

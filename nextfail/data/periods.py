@@ -39,21 +39,22 @@ class PeriodExposure:
         ends, length: the calendar time at which each period ends, and how long one is.
         failures: those on record in each.
         ages: for each cell, those at which `expected` needs the cumulative hazard.
+        by_age: the failures between each of those ages and the next, by period.
     """
 
     def __init__(self, data: LifeData) -> None:
         edges = period_edges(data)[-_MOST_PERIODS - 1 :]
         self.ends, self.length = edges[1:], float(edges[1] - edges[0])
         self.ages, weights, failures = zip(*map(self._of_cell, data.cells()), strict=True)
-        self._weights = np.vstack(weights)
-        self.failures: Floats = np.sum(failures, axis=0)
+        self._weights, self.by_age = np.vstack(weights), np.vstack(failures)
+        self.failures: Floats = self.by_age.sum(axis=0)
 
     def expected(self, hazards: Floats) -> Floats:
         """The failures due in each period, from H at all the `ages` along the last axis."""
         expected = np.minimum(hazards, 1e100) @ self._weights
         return np.asarray(np.where(expected > 1e-12 * expected.max(), expected, 0))
 
-    def _of_cell(self, cell: LifeData) -> tuple[Floats, Floats, Ints]:
+    def _of_cell(self, cell: LifeData) -> tuple[Floats, Floats, Floats]:
         """Ages; the matrix that turns H at them into the failures due; and those seen."""
         assert cell.started is not None
         size, length = len(self.ends), self.length
@@ -84,4 +85,6 @@ class PeriodExposure:
         at_edge = np.clip(self.ends[before] - starts[lots], 0, oldest)
         add(at_edge, before, at_risk[lots, before])
         add(at_edge, before + 1, -at_risk[lots, before])
-        return ages, weights.reshape(_AGES, size), np.bincount(period, cell.counts * failed, size)
+        stretch = np.clip(np.searchsorted(ages, exit_) - 1, 0, _AGES - 2)
+        seen = np.bincount(stretch * size + period, cell.counts * failed, (_AGES - 1) * size)
+        return ages, weights.reshape(_AGES, size), seen.reshape(-1, size).astype(float)

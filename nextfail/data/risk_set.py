@@ -68,6 +68,8 @@ class RiskSet:
         ages = data.lower[rows] + unseen
         if data.unseen is not None and data.started is not None:
             ages = -data.started[rows]  # the same, without the rounding that would part equal ages
+        # Of the failures within a stated delay, about half are on record already.
+        unseen = unseen - np.minimum(unseen, data.coverage.delay or 0) / 2
         keys, which = np.unique(cells + 1j * ages, return_inverse=True)
         counts = np.bincount(which, data.counts[rows], len(keys)).astype(float)
         return cls(
@@ -89,8 +91,7 @@ class RiskSet:
         """Lots of new units that start after `waits`, on a clock that shows the age of one that
         starts now. `data` tell only whether ages begin at 0.
         """
-        first, last = data.span
-        birth = 0.0 if first >= 0 else first - _FAR_BELOW * (last - first or -first)
+        birth = 0.0 if data.span[0] >= 0 else _far_below(data)
         return cls(
             ages=np.full(len(counts), birth),
             counts=counts.astype(float),
@@ -101,6 +102,11 @@ class RiskSet:
             start=birth,
             size=int(counts.sum()),
         )
+
+    def from_minus_infinity(self, data: LifeData) -> "RiskSet":
+        """The same new units, for a distribution under which lives can be negative."""
+        birth = _far_below(data)
+        return replace(self, ages=np.full(len(self.ages), birth), start=birth)
 
     def __add__(self, other: "RiskSet") -> "RiskSet":
         """Both sets of units, on this one's clock."""
@@ -188,6 +194,11 @@ class RiskSet:
                 cells=np.full(len(ages), cell),
             )
         return replace(units, size=self.size)
+
+
+def _far_below(data: LifeData) -> float:
+    first, last = data.span
+    return first - _FAR_BELOW * (last - first or abs(first) or 1.0)
 
 
 _BY_GROUP = ("ages", "counts", "waits", "unseen", "new", "cells")

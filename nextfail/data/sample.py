@@ -335,7 +335,9 @@ def with_settings(sample: Sample, n: int | None, elapsed: float | None, in_servi
         data = data.with_survivors(last, n - total)
     data = replace(data, in_service=in_service or data.in_service)
     if in_service:
-        data = replace(data, running=still_running(data), clock_error=(0.0, 0.0))
+        data = replace(
+            data, running=still_running(data), clock_error=(0.0, 0.0), stops_at_failures=False
+        )
     changed = with_data(sample, run_on(data, sample.elapsed if elapsed is None else elapsed))
     vars(changed)["n"] = n
     return changed
@@ -377,7 +379,9 @@ def run_on(data: LifeData, elapsed: float | None) -> LifeData:
             "give the time since the start of the test."
         )
     lower = np.where(data.running, elapsed, data.lower)
-    return replace(data, lower=lower, elapsed=elapsed, clock_error=(0.0, 0.0))
+    return replace(
+        data, lower=lower, elapsed=elapsed, clock_error=(0.0, 0.0), stops_at_failures=False
+    )
 
 
 def _with_own_notes(notes: tuple[str, ...], data: LifeData) -> tuple[str, ...]:

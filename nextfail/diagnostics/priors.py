@@ -15,6 +15,8 @@ _LEAST_SHRINKAGE = 0.15
 _NOT_RULED_OUT = 1.92
 # A range binds if this much of the posterior lies in this share of it, next to one end.
 _CROWDED, _EDGE = 0.3, 0.05
+# Where the likelihood levels off, this much there means many times more on the way.
+_SETS_A_BOUND = 0.0003
 
 
 class Conflict(NamedTuple):
@@ -52,6 +54,15 @@ def rests_on_bounds(posterior: Posterior) -> bool:
     log_likelihood = posterior.space.likelihood.log(parameters)
     highest = log_likelihood.max(where=bounded, initial=-np.inf)
     return bool(highest > log_likelihood.max() - _NOT_RULED_OUT)
+
+
+def range_that_decides(posterior: Posterior) -> str | None:
+    """The one unknown shape, if its posterior crowds an end of its range enough to set a bound."""
+    space, (parameters, weights) = posterior.space, posterior.draws()
+    ((key, link),), (low, high) = space.links.items(), space.box[:, 0]
+    place = (link.coordinate(parameters.shapes[key]) - low) / (high - low)
+    crowd = max(weights @ (place < _EDGE), weights @ (place > 1 - _EDGE))
+    return key if crowd > _SETS_A_BOUND and key not in space.prior.given else None
 
 
 def binding_ranges(posterior: Posterior) -> Iterator[tuple[str, float, float]]:

@@ -39,7 +39,7 @@ class Analysis:
         context: FitContext,
         stresses: StressDesign | None = None,
         *,
-        weak_spread: float = 0.0,
+        weak_spread: bool = False,
     ) -> None:
         self.spec, self.sample, self.context, self.stresses = spec, sample, context, stresses
         regression = stresses.regression(spec, life_data(sample)) if stresses else None

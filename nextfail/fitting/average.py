@@ -24,6 +24,8 @@ from nextfail.registry.spec import split_average
 
 # A variant less probable than this would add to the work, and to no answer.
 _NEGLIGIBLE = 1e-5
+# Few tools know this member of auto, so it stands for all only at these odds against the others.
+_UNUSUAL, _UNUSUAL_ODDS = "exponential-power", 2.0
 
 
 @dataclass(frozen=True)
@@ -52,24 +54,15 @@ class ModelAverage:
         sample: Sample,
         context: FitContext,
         stresses: StressDesign | None = None,
-        *,
-        from_new: bool = False,
     ) -> "ModelAverage":
-        """The models that `family` names.
-
-        `from_new` is for a question about new units, for which `auto` keeps to lives that start at
-        zero, and to their usual prior.
-        """
+        """The models that `family` names. They depend on the data, and not on the question."""
         if not is_average(family):
             named = _Candidate(context.registry.model(family), 1.0, of_auto=False)
             variants = _Variants.of(named, sample, context, stresses)
             return cls._ranked(str(named.spec), [variants], np.ones(1), ())
         check_size(sample)
         data = life_data(sample)
-        # The weak prior and the families of time itself are for the rest of a life test. They would
-        # flatter early lives, and field failures are often far more spread than they allow.
-        on_test = not (from_new or stresses or data.calendar)
-        candidates, warnings = _candidates(str(family), data, context, on_test * _in_body(data))
+        candidates, warnings = _candidates(str(family), data, context)
         families, priors, marginals, faults = [], [], [], []
         for candidate in candidates:
             try:
@@ -87,18 +80,26 @@ class ModelAverage:
             raise faults[0]
         weights = model_probabilities(np.array(priors), np.array(marginals), average.TEMPERING)
         name = "+".join(dict.fromkeys(AUTO if c.of_auto else str(c.spec) for c in candidates))
-        return cls._ranked(name, families, weights, warnings)
+        unusual = [
+            has_auto(family) and each.shown.spec.family.name == _UNUSUAL for each in families
+        ]
+        return cls._ranked(name, families, weights, warnings, np.where(unusual, _UNUSUAL_ODDS, 1))
 
     @classmethod
     def _ranked(
-        cls, name: str, families: list["_Variants"], weights: Floats, warnings: tuple[str, ...]
+        cls,
+        name: str,
+        families: list["_Variants"],
+        weights: Floats,
+        warnings: tuple[str, ...],
+        handicaps: Floats | float = 1.0,
     ) -> "ModelAverage":
         members = [member for family in families for member in family.members]
         shares = np.concatenate(
             [w * each.weights for w, each in zip(weights, families, strict=True)]
         )
         order = [i for i in np.argsort(-shares, kind="stable") if shares[i] > 0]
-        shown = [families[i].shown for i in np.argsort(-weights, kind="stable")]
+        shown = [families[i].shown for i in np.argsort(-weights / handicaps, kind="stable")]
         best = next((analysis for analysis in shown if analysis.positive), shown[0])
         ranked = tuple(members[i] for i in order)
         return cls(name, ranked, shares[order], best, len(families) > 1, warnings)
@@ -115,11 +116,11 @@ class ModelAverage:
             weights[str(member.spec)] = weights.get(str(member.spec), 0.0) + weight
         return weights if len(weights) > 1 else {}
 
-    def hazards(self, *, plug_in: bool) -> Mixture:
+    def hazards(self, *, plug_in: bool, bend: bool = False) -> Mixture:
         """What a forecast is drawn from: the members, or the best at its estimates."""
         if plug_in:
             return [Posterior.known(self.best.space, self.best.mle.params)], np.ones(1)
-        return self.posteriors, self.weights
+        return [each.bent() if bend else each for each in self.posteriors], self.weights
 
     def best_model_note(self, what: str) -> tuple[str, ...]:
         """The warning that `what` rests on one member alone."""
@@ -135,6 +136,11 @@ class ModelAverage:
         )
 
 
+def has_auto(family: object) -> bool:
+    """Whether `family` is "auto", or an average that includes it."""
+    return isinstance(family, str) and any(map(_is_auto, split_average(family)))
+
+
 def is_average(family: object) -> bool:
     """Whether `family` asks for an average: "auto", or several names joined by "+"."""
     return isinstance(family, str) and (_is_auto(family) or len(split_average(family)) > 1)
@@ -145,7 +151,6 @@ class _Candidate:
     spec: ModelSpec
     prior: float
     of_auto: bool
-    weak_spread: float = 0.0
 
 
 @dataclass(frozen=True)
@@ -170,10 +175,8 @@ class _Variants:
         context: FitContext,
         stresses: StressDesign | None,
     ) -> "_Variants":
-        weak = candidate.weak_spread
-
         def analysis(spec: ModelSpec) -> Analysis:
-            return Analysis(spec, sample, context, stresses, weak_spread=weak)
+            return Analysis(spec, sample, context, stresses, weak_spread=candidate.of_auto)
 
         spec = candidate.spec
         named = analysis(spec)
@@ -215,14 +218,10 @@ def _odds_of_defects(weibull: Analysis) -> float:
         return 0.0
     parameters, weights = weibull.posterior.draws()
     falling = float(weights @ (parameters.named()["shape"] < 1))
-    few = 1 - _in_body(data)
+    few = max(1 - data.r / data.counts.sum() / average.MANY, 0.0)
     return data.scheme.clock_share_of_unfailed * (
         average.LIMITED_ODDS + few * falling**average.FALLING_POWER
     )
-
-
-def _in_body(data: LifeData) -> float:
-    return float(np.interp(data.r / data.counts.sum(), average.BODY, [0, 1]))
 
 
 def _is_auto(name: str) -> bool:
@@ -230,20 +229,17 @@ def _is_auto(name: str) -> bool:
 
 
 def _candidates(
-    family: str, data: LifeData, context: FitContext, body: float
+    family: str, data: LifeData, context: FitContext
 ) -> tuple[list[_Candidate], tuple[str, ...]]:
-    """The members with their prior weights. One that the user names has that of the Weibull.
-
-    `body`, from 0 to 1, is the strength of what `auto` adds for the rest of a life test.
-    """
+    """The members with their prior weights. One that the user names has that of the Weibull."""
     found: dict[str, _Candidate] = {}
     warnings: tuple[str, ...] = ()
     for name in split_average(family):
         priors, auto = {name: 1.0}, _is_auto(name)
         if auto:
-            priors, warnings = _members_of_auto(data, body)
+            priors, warnings = _members_of_auto(data)
         for member, prior in priors.items():
-            candidate = _Candidate(context.registry.model(member), prior, auto, auto * body)
+            candidate = _Candidate(context.registry.model(member), prior, auto)
             if candidate.spec.family.limit_law:
                 raise UnsupportedError(
                     f"The likelihood of the limit law {candidate.spec} is not comparable with "
@@ -254,7 +250,7 @@ def _candidates(
     return list(found.values()), warnings
 
 
-def _members_of_auto(data: LifeData, body: float) -> tuple[dict[str, float], tuple[str, ...]]:
+def _members_of_auto(data: LifeData) -> tuple[dict[str, float], tuple[str, ...]]:
     first, stop = data.failures.times.min(initial=np.inf), data.suspended.times.min(initial=0)
     if first <= 0 or stop < 0:
         return average.SIGNED, (
@@ -265,5 +261,4 @@ def _members_of_auto(data: LifeData, body: float) -> tuple[dict[str, float], tup
                 "that it is a real lifetime.",
             ),
         )
-    in_body = {name: body * prior for name, prior in average.TIME_FAMILIES.items() if body}
-    return average.LOG_TIME_FAMILIES | in_body, ()
+    return average.LOG_TIME_FAMILIES, ()

@@ -14,6 +14,7 @@ class FitContext:
 
     Attributes:
         drift: let the failure rate of dated data drift.
+        bend: let the life-stress relationship bend beyond the tested stresses.
     """
 
     registry: Registry
@@ -24,3 +25,4 @@ class FitContext:
     temperature_unit: str | None = None
     without: Any = None
     drift: bool = False
+    bend: bool = False

@@ -9,7 +9,7 @@ from nextfail.arrays import Floats
 from nextfail.data import LifeData, RiskSet, Sample, life_data
 from nextfail.data.coverage import trusted
 from nextfail.data.periods import has_periods
-from nextfail.data.sample import sample_of, with_data
+from nextfail.data.sample import with_data
 from nextfail.errors import (
     BadValueError,
     ConflictError,
@@ -26,11 +26,12 @@ from nextfail.fitting.modes import (
     alike_modes,
     check_has_modes,
     describes_each_mode,
-    group_name,
     label_shares,
-    models_of_mode,
+    models_of_modes,
     modes_kept,
+    rare_labels,
 )
+from nextfail.model.bend import distances
 from nextfail.model.prior import PriorText
 from nextfail.model.stress import checked_stresses
 from nextfail.model.stress_design import StressDesign
@@ -54,6 +55,7 @@ class Ensemble:
             first; under "" where all the failures are fitted as one.
         sample: the caller's, in cells if there are `stresses`.
         rows: those of its records that can be trusted.
+        bend: forecasts at the use condition allow for a bend in the life-stress relationship.
         labels: for each of `modes`, the share of its failures that each label has.
     """
 
@@ -64,6 +66,7 @@ class Ensemble:
     warnings: tuple[str, ...]
     rows: LifeData
     labels: Mapping[str, Mapping[str, float]] = field(default_factory=dict)
+    bend: bool = False
     _history: list[RateHistory] = field(default_factory=list)
 
     @classmethod
@@ -73,7 +76,6 @@ class Ensemble:
         sample: Sample,
         context: FitContext,
         *,
-        from_new: bool = False,
         each_mode: bool = False,
     ) -> "Ensemble":
         """The models that `family` names; see `ModelAverage.of`.
@@ -91,29 +93,47 @@ class Ensemble:
             names, told = modes_kept(data, context)
             each_mode = each_mode or describes_each_mode(family, context)
             groups = [[name] for name in names] if each_mode else alike_modes(data, names)
-            labels = {group_name(group): label_shares(data, group) for group in groups}
             if len(groups) > 1 or context.without or each_mode:
-                modes = {
-                    name: models_of_mode(
-                        name,
-                        family,
-                        sample_of(data.of_mode(*group), sample.unit),
-                        context,
-                        stresses,
-                    )
-                    for name, group in labels.items()
-                }
+                modes, labels = models_of_modes(
+                    groups, family, data, sample.unit, context, stresses
+                )
                 told += tuple(
                     prefixed(name, w) for name, each in modes.items() for w in each.warnings
                 )
                 if data.interval_censored.any() and (len(groups) > 1 or context.without):
                     told += (MODES_IN_INTERVALS,)
                 name = next(iter(modes.values())).name
-                return cls(name, modes, sample, stresses, notes + told, data, labels)
+                return cls(name, modes, sample, stresses, notes + told, data, labels)._with_bend(
+                    context
+                )
             data, labels = replace(data, modes=None).merged(), {"": label_shares(data, names)}
+            notes += rare_labels(labels, data.r)
         fitted = sample if data is life_data(sample) else with_data(sample, data)
-        lone = ModelAverage.of(family, fitted, context, stresses, from_new=from_new)
-        return cls(lone.name, {"": lone}, sample, stresses, notes + lone.warnings, data, labels)
+        lone = ModelAverage.of(family, fitted, context, stresses)
+        return cls(
+            lone.name, {"": lone}, sample, stresses, notes + lone.warnings, data, labels
+        )._with_bend(context)
+
+    def _with_bend(self, context: FitContext) -> "Ensemble":
+        """A coefficient that the caller gave, or gave a prior, is taken at their word."""
+        design, regression = self.stresses, self.best.model.regression
+        if not (context.bend and design and design.use is not None and regression):
+            return self
+        estimated = any(
+            not each.relationship.categorical and each.given is None and each.prior is None
+            for each in design.stresses
+        )
+        beyond = (
+            estimated
+            and np.median(distances(self.best.posterior.draws().parameters, regression.conditions))
+            > 0
+        )
+        return replace(self, bend=bool(beyond))
+
+    @property
+    def textbook(self) -> "Ensemble | None":
+        """The same models with no allowance for a bend, if these have one."""
+        return replace(self, bend=False) if self.bend else None
 
     @property
     def history(self) -> RateHistory | None:
@@ -121,7 +141,16 @@ class Ensemble:
         if not self._history and has_periods(self.data):
             kept = [name for group in self.labels.values() for name in group]
             data = self.data.of_mode(*kept) if self.best.context.without else self.data
-            self._history.append(RateHistory.of(self.steady_hazards(), data))
+            # What the caller has said of the shape, or of stresses, has no rival.
+            rival = (
+                self.drifting
+                and not self.stresses
+                and all(
+                    each.spec.free_shapes and not each.spec.priors
+                    for each in (m.best for m in self.modes.values())
+                )
+            )
+            self._history.append(RateHistory.of(self.steady_hazards(), data, rival=rival))
         return next(iter(self._history), None)
 
     @property
@@ -151,7 +180,7 @@ class Ensemble:
     @property
     def single(self) -> bool:
         """Whether `best` is all there is."""
-        return self.members == [self.best] and not (self.competing or self.drifting)
+        return self.members == [self.best] and not (self.competing or self.drifting or self.bend)
 
     @property
     def is_exact(self) -> bool:
@@ -226,13 +255,17 @@ class Ensemble:
     def hazards(self, *, plug_in: bool = False) -> Mixture:
         """What a forecast is drawn from; with `plug_in`, at the estimates."""
         if self.drifting and not plug_in and (history := self.history):
-            return [history.hazard], np.ones(1)
-        mixtures = tuple(each.hazards(plug_in=plug_in) for each in self.modes.values())
+            return history.hazards
+        mixtures = tuple(
+            each.hazards(plug_in=plug_in, bend=self.bend) for each in self.modes.values()
+        )
         return ([CompetingHazards(mixtures)], np.ones(1)) if len(mixtures) > 1 else mixtures[0]
 
     def steady_hazards(self) -> CompetingHazards:
         """Equally weighted draws of all the modes, at a steady rate."""
-        return CompetingHazards(tuple(each.hazards(plug_in=False) for each in self.modes.values()))
+        return CompetingHazards(
+            tuple(each.hazards(plug_in=False, bend=self.bend) for each in self.modes.values())
+        )
 
     def predictive(self, units: RiskSet, interval: str = "exact") -> Predictive:
         """The predictive distribution of the failures of `units`."""

@@ -1,5 +1,6 @@
 """Which failure modes an answer is about, and the models of each."""
 
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import replace
 from difflib import get_close_matches
@@ -10,11 +11,13 @@ from scipy import special
 
 from nextfail.arrays import Floats, Ints
 from nextfail.data import LifeData, Sample, life_data
-from nextfail.data.sample import with_data
+from nextfail.data.sample import sample_of, with_data
+from nextfail.data.wording import joined
 from nextfail.errors import (
     BadValueError,
     ConflictError,
     FitError,
+    InputError,
     LimitError,
     MissingOptionError,
     NextfailError,
@@ -28,6 +31,7 @@ from nextfail.registry.declaration import AUTO
 from nextfail.registry.spec import split_average
 
 _MOST_MODES = 50
+_FEW_FAILURES = 10
 # The chance that labels which mean nothing set some mode apart.
 _FALSE_SPLITS = 0.05
 
@@ -172,13 +176,52 @@ MODES_IN_INTERVALS = Note(
 )
 
 
-def models_of_mode(
+def models_of_modes(
+    groups: list[list[str]],
+    family: object,
+    data: LifeData,
+    unit: str,
+    context: FitContext,
+    stresses: StressDesign | None,
+) -> tuple[dict[str, ModelAverage], dict[str, dict[str, float]]]:
+    """The models of each group, and the shares of its labels.
+
+    Under stresses, a group too rare to show how it is accelerated joins the largest.
+    """
+
+    def fitted(group: list[str]) -> ModelAverage:
+        sample = sample_of(data.of_mode(*group), unit)
+        return _models_of_mode(group_name(group), family, sample, context, stresses)
+
+    largest, *others = groups
+    found, rare = {}, []
+    for group in others:
+        try:
+            found[tuple(group)] = fitted(group)
+        except (FitError, InputError):
+            if stresses is None or data.of_mode(*group).r >= _FEW_FAILURES:
+                raise
+            rare += group
+    lead = fitted([*largest, *rare])
+    if rare:
+        note = Note(
+            "rare-mode",
+            f"The failures of {joined(rare)} are too few to show how the stress speeds them up, "
+            f"so they are taken to have the shape and the acceleration of {group_name(largest)}.",
+        )
+        lead = replace(lead, warnings=(*lead.warnings, note))
+    found = {(*largest, *rare): lead, **found}
+    models = {group_name(list(group)): each for group, each in found.items()}
+    return models, {group_name(list(group)): label_shares(data, list(group)) for group in found}
+
+
+def _models_of_mode(
     name: str, family: object, sample: Sample, context: FitContext, stresses: StressDesign | None
 ) -> ModelAverage:
     """The models of one mode. One whose failures cannot show a shape gets a constant hazard."""
 
     def fitted(spec: object) -> ModelAverage:
-        models = ModelAverage.of(spec, sample, context, stresses, from_new=True)
+        models = ModelAverage.of(spec, sample, context, stresses)
         models.posteriors  # noqa: B018 - computed here, where a failure can name the mode
         return models
 
@@ -195,3 +238,16 @@ def models_of_mode(
                 )
                 return replace(fitted("exponential"), warnings=(note,))
         raise error.reworded(f"Failure mode {name}: {error}") from None
+
+
+def rare_labels(labels: Mapping[str, Mapping[str, float]], failures: int) -> tuple[str, ...]:
+    """For a mode of one failure, which is fitted with the others for want of any evidence."""
+    shares = labels[""]
+    lone = [name for name, share in shares.items() if share * failures < 1.5]
+    if not lone or len(lone) == len(shares):
+        return ()
+    sentence = (
+        f"With one failure, the mode {' or '.join(lone[:3])} is too rare to show a shape, so it is "
+        "taken to depend on age and stress as the others do."
+    )
+    return (Note("rare-mode", sentence),)

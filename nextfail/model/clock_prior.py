@@ -53,7 +53,7 @@ class ClockFactor:
     def log(self, parameters: Parameters, bound: StandardBound | None) -> Floats:
         """The log of the factor, or of the one that `bound` selects."""
         if bound is not None:
-            return self._data.scheme.clock_share_of_unfailed * self._log_standard(parameters, bound)
+            return self._log_standard(parameters, bound)
         f, log_survival = self._data.scheme.clock_share_of_all, parameters.log_survival
         gain = -log_survival(self._stop, self._conditions)
         if self._data.truncated:

@@ -8,6 +8,7 @@ that may be 0. Every combination of sizes has a Kalman filter, which is updated 
 """
 
 import itertools
+import math
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import NamedTuple
@@ -18,15 +19,27 @@ from scipy import special
 from nextfail.arrays import Floats, Mask
 from nextfail.progress import tick
 
+_Parts = dict[str, dict[float, float]]
+
 # For each part, the standard deviations that are tried, with their prior weights. They double
 # from the least that matters to a budget to the most that real fleets have shown.
-_SIZES: dict[str, dict[float, float]] = {
-    "walk": {0: 4, 0.15: 1, 0.3: 1, 0.6: 1, 1.2: 1, 2.4: 1},  # in a year
-    "slope": {0: 3, 1: 1},  # a year
-    "level": {0: 2, 0.25: 1, 0.5: 1, 1: 1},
-    "season": {0: 2, 0.3: 1, 1: 1},
-    "noise": {0: 2, 0.2: 1, 0.4: 1, 0.8: 1, 1.6: 1},  # in a month
+_LASTING: _Parts = {
+    "walk": {0.3: 1, 0.6: 1, 1.2: 1, 2.4: 1},  # in a year
+    "slope": {0: 2, 1: 1},  # a year
+    "level": {0: 1, 0.25: 1, 0.5: 1, 1: 1},
 }
+_PASSING: _Parts = {
+    "season": {0: 2, 0.3: 1, 1: 1},
+    "noise": {0: 1, 0.2: 1, 0.4: 1, 0.8: 1, 1.6: 1},  # in a month
+}
+# The prior probability of each kind of fleet, and the parts that it has. Most real ones change.
+# The other half of those that do is the share of a rival account; see `fitting.drift`.
+CHANGING = 0.35
+_FLEETS: tuple[tuple[float, _Parts], ...] = (
+    (CHANGING, _LASTING | _PASSING),
+    (0.1, _PASSING),
+    (0.2, {}),
+)
 # In years: the reverting level and the slope fade by 1/e; a period's evidence on the sizes by half.
 _LEVEL_FADES, _SLOPE_FADES, _HALF_LIFE = 1 / 3, 0.75, 3.0
 # The chance that a period is an incident, and what that adds to the variance of its η alone.
@@ -37,6 +50,7 @@ _START_VARIANCE = 4.0
 _LATE = 3
 
 _NODES, _NODE_WEIGHTS = np.polynomial.hermite_e.hermegauss(7)
+_NODE_WEIGHTS /= _NODE_WEIGHTS.sum()
 WALK, SLOPE, LEVEL, COSINE, SINE = range(5)
 
 
@@ -76,6 +90,11 @@ def loadings(middle: float, years: float) -> Floats:
     return np.array([1, 0, 1, damping * np.cos(phase), damping * np.sin(phase)])
 
 
+def faded(size: int, years: float) -> Floats:
+    """The weight of each of so many periods as evidence of how the rate changes now."""
+    return np.asarray(0.5 ** (np.arange(size)[::-1] * years / _HALF_LIFE))
+
+
 def noise_variance(sizes: Sizes, years: float) -> Floats:
     """That of a period of `years`, in which the noise of its months averages out."""
     return np.asarray(np.log1p(np.expm1(sizes.noise**2) / max(12 * years, 1)))
@@ -88,6 +107,7 @@ class RateFilter:
     Attributes:
         years: the length of a period.
         weights: the probability of each combination.
+        evidence: how well they have predicted the periods, as a faded log likelihood.
         means, covariances: of the state, with the combinations along the last axis.
         log_rates: for each period, the estimate of η less its noise, from the periods up to it.
         incidents: the probability that each period was an incident, with too many failures.
@@ -99,6 +119,7 @@ class RateFilter:
     years: float
     sizes: Sizes
     weights: Floats
+    evidence: float
     means: Floats
     covariances: Floats
     log_rates: Floats
@@ -107,15 +128,21 @@ class RateFilter:
     shortfall: tuple[float, float]
 
     @classmethod
-    def of(cls, seen: Floats, due: Floats, years: float, *, seasons: bool) -> "RateFilter":
-        """Run through the periods, the last of which ends at the calendar time 0."""
-        sizes, size = _grid(seasons), len(seen)
+    def of(
+        cls, seen: Floats, due: Floats, years: float, *, seasons: bool, changing: bool
+    ) -> "RateFilter":
+        """Run through the periods, the last of which ends at the calendar time 0.
+
+        `changing` takes it for granted that the rate changes in a lasting way.
+        """
+        sizes, size = _grid(seasons, changing), len(seen)
         step, noise = Step.of(sizes, years), noise_variance(sizes, years)
         start = _START_VARIANCE + 0 * noise, sizes.slope**2, sizes.level**2, *[sizes.season**2] * 2
         means, covariances = np.zeros((5, len(noise))), np.eye(5)[..., None] * np.array(start)
         means[WALK] = _START_VARIANCE / 2
         evidence, shortfall = np.zeros(len(noise)), (1.0, 1.0)
         rates, incidents, gains = np.zeros((3, size, len(noise)))
+        fading = faded(size, years)
         for j in range(size):
             tick()
             means, covariances = _advanced(step, means, covariances)
@@ -138,30 +165,37 @@ class RateFilter:
                 means = means + spread * pull
                 covariances = covariances - spread[:, None] * spread * shrink
                 gains[j] = spread[WALK] * shrink
-                evidence = evidence * 0.5 ** (years / _HALF_LIFE) + likelihood
+                evidence += fading[j] * (likelihood + seen[j] * np.log(due[j]))
             rates[j] = loading @ means
         weights = _weights(sizes, evidence)
         gain = np.clip(gains @ weights, 0, 1 - 1e-9)
         memory = gain * np.append(np.cumprod(1 - gain[:0:-1])[::-1], 1) + 1e-12 * (due > 0)
         past = rates @ weights, incidents @ weights, memory / memory.sum()
-        return cls(years, sizes, weights, means, covariances, *past, shortfall)
+        total = float(special.logsumexp(evidence, b=sizes.prior))
+        return cls(years, sizes, weights, total, means, covariances, *past, shortfall)
 
     def probability(self, having: Mask) -> float:
         """That the sizes are among those `having` some part, if that was an even bet beforehand."""
-        if not having.any():
-            return 0.0
+        if having.all() or not having.any():
+            return float(having.any())
         with_part, without = (
             self.weights[m].sum() / self.sizes.prior[m].sum() for m in (having, ~having)
         )
         return float(with_part / (with_part + without))
 
 
-@lru_cache(maxsize=2)
-def _grid(seasons: bool) -> Sizes:
-    parts = list((_SIZES if seasons else _SIZES | {"season": {0.0: 1.0}}).values())
-    values = np.array(list(itertools.product(*parts)), dtype=float).T
-    prior = np.prod(list(itertools.product(*(part.values() for part in parts))), axis=1)
-    return Sizes._make([*values, prior / prior.sum()])
+@lru_cache(maxsize=4)
+def _grid(seasons: bool, changing: bool) -> Sizes:
+    rows = []
+    for share, given in _FLEETS[:1] if changing else _FLEETS:
+        parts = [
+            given.get(n, {0: 1}) if seasons or n != "season" else {0: 1} for n in Sizes._fields[:-1]
+        ]
+        total = math.prod(sum(part.values()) for part in parts)
+        for choice in itertools.product(*(part.items() for part in parts)):
+            sizes, weights = zip(*choice, strict=True)
+            rows.append([*sizes, share * math.prod(weights) / total])
+    return Sizes._make(np.array(rows).T.copy())
 
 
 def _weights(sizes: Sizes, evidence: Floats) -> Floats:

@@ -39,6 +39,14 @@ class LocScale(NamedTuple):
         return 1 / self.slope
 
 
+class Bend(NamedTuple):
+    """For each value of the parameters: s·T of `model.bend`, and the range of the tested cells."""
+
+    slopes: Floats
+    least: Floats
+    greatest: Floats
+
+
 @dataclass(frozen=True, eq=False)
 class Parameters:
     """An array of parameter values. Every method answers for each of them.
@@ -63,6 +71,7 @@ class Parameters:
     shapes: Mapping[str, Floats] = field(default_factory=dict)
     fraction: Floats | None = None
     coefficients: Floats | None = None
+    bend: Bend | None = None
 
     @classmethod
     def of(
@@ -92,7 +101,10 @@ class Parameters:
             standard = FamilyStack(self.model.spec, shapes)
         optional = (self.fraction, self.coefficients)
         others = (None if values is None else values[index] for values in optional)
-        return Parameters(self.model, self.loc_scale.take(index), standard, shapes, *others)
+        fraction, coefficients = others
+        bend = self.bend and Bend._make(each[index] for each in self.bend)
+        loc_scale = self.loc_scale.take(index)
+        return Parameters(self.model, loc_scale, standard, shapes, fraction, coefficients, bend)
 
     def named(self) -> dict[str, Floats]:
         """The family's own parameters in the reference cell, and any unknown coefficients."""
@@ -112,7 +124,13 @@ class Parameters:
         """a: the log of the ratio of lives under `conditions` to those in the reference cell."""
         if self.coefficients is None:
             return conditions[:, 0]
-        return conditions[:, 0] + self.coefficients @ conditions[:, 1:].T
+        stretch = conditions[:, 0] + self.coefficients @ conditions[:, 1:].T
+        if self.bend is not None:
+            slopes, least, greatest = (each[..., None] for each in self.bend)
+            stretch += np.clip(
+                slopes * np.abs(stretch - np.clip(stretch, least, greatest)), -200, 200
+            )
+        return np.asarray(stretch)
 
     def z(self, x: Floats, conditions: Floats | None = None) -> Floats:
         """The standardised value of each transformed time."""

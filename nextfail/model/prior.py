@@ -30,8 +30,8 @@ _FLAT_WIDTH = 10.0
 # A user's range is 95% of a normal prior. Searches start within this many standard deviations.
 _Z95, _REACH = 1.959964, 4.5
 # In `auto`, the standard deviation of log life has a flat log up to here, which is that of a
-# Weibull of shape 4. Beyond, its log is half-normal with unit variance.
-_USUAL_SPREAD = 0.3
+# Weibull of shape 1. Beyond, its log is half-normal with unit variance.
+_USUAL_SPREAD = 1.3
 # With a free threshold, σ of log life is flat between these; for the Weibull, shapes 0.4 to 300.
 _THRESHOLD_SPREADS = (1 / 300, 2.5)
 # The logit of an unknown fraction is flat from here, or from one unit in n if that is less, to
@@ -96,7 +96,7 @@ class Prior:
 
     Args:
         links: of the free shapes.
-        weak_spread: from 0 to 1, the power of the weak prior of `auto` on the spread of log life.
+        weak_spread: add the weak prior of `auto` on the spread of log life.
 
     Attributes:
         given: the user's priors.
@@ -106,7 +106,7 @@ class Prior:
     """
 
     def __init__(
-        self, model: LifeModel, data: LifeData, links: Mapping[str, Link], *, weak_spread: float
+        self, model: LifeModel, data: LifeData, links: Mapping[str, Link], *, weak_spread: bool
     ) -> None:
         self._model, self._data, self._links = model, data, links
         self.given = dict(_user_priors(model, links))
@@ -118,7 +118,7 @@ class Prior:
         ]
         if weak_spread and model.log_scale and not self._spread_given:
             z = model.standard().quantile((np.arange(400) + 0.5) / 400)
-            log = partial(_log_weak_spread, weak_spread, model.transform.unit * float(z.std()))
+            log = partial(_log_weak_spread, model.transform.unit * float(z.std()))
             self._factors.append(Factor(log, "a weak prior against very wide spreads of life"))
         # What the user knows of the location replaces what the clock's factor is there to mend.
         located = "scale" if model.log_scale or not model.loc_free else "loc"
@@ -136,17 +136,16 @@ class Prior:
 
     @property
     def has_standard_bounds(self) -> bool:
-        """Whether the χ² bounds of the standards apply: a clock stop, and the spread known."""
+        """Whether the χ² bounds of the standards apply: the test did not stop at a failure, and
+        all but the level of life is given, by a value or by a prior.
+        """
         model, data = self._model, self._data
-        extended = (model.coefficients and data.r) or model.spec.limited
-        if self._clock is None or extended:
+        unknown = [key for key in model.free if key not in self.given]
+        if self._clock is None or model.spec.limited or data.stops_at_failures or data.n is None:
             return False
         start = model.standard(dict(self._middle_shapes())).support()[0]
-        unknown = [key for key in model.spec.free if key not in self.given]
         hazard_scales = start == (-np.inf if model.loc_free else 0)
-        return (
-            len(unknown) == 1 and hazard_scales and data.scheme.exact_times and data.n is not None
-        )
+        return len(unknown) == 1 and hazard_scales
 
     def for_bound(self, bound: StandardBound) -> "Prior":
         """The prior under which a posterior bound on life is the standards' bound."""
@@ -273,9 +272,9 @@ def _log_flat_fraction(low: float, high: float, parameters: Parameters) -> Float
     return _log_soft_range(special.logit(parameters.fraction), low, high)
 
 
-def _log_weak_spread(power: float, unit: float, parameters: Parameters) -> Floats:
+def _log_weak_spread(unit: float, parameters: Parameters) -> Floats:
     excess = np.log(unit * parameters.loc_scale.scale / _USUAL_SPREAD)
-    return np.asarray(-power * np.maximum(excess, 0) ** 2 / 2)
+    return np.asarray(-(np.maximum(excess, 0) ** 2) / 2)
 
 
 def _log_spread_bound(widest: float, parameters: Parameters) -> Floats:

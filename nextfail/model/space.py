@@ -36,7 +36,7 @@ class ParameterSpace:
         counts: each of those is about as uncertain as the log of a gamma variable of this shape.
     """
 
-    def __init__(self, model: LifeModel, data: LifeData, *, weak_spread: float = 0.0) -> None:
+    def __init__(self, model: LifeModel, data: LifeData, *, weak_spread: bool = False) -> None:
         self.model, self.data = model, data
         self.likelihood = Likelihood(model, data)
         self.marks = Landmarks.of(model, data)

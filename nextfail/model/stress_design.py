@@ -117,7 +117,9 @@ class StressDesign:
         return regression
 
     def _check_model(self, spec: ModelSpec, terms: Mapping[str, Floats]) -> None:
-        if spec.family.limit_law or "scale" not in spec.free or "scale" in spec.priors:
+        # The parts of a mixture have scales of their own, which the stresses stretch together.
+        timed = any(spec.family.shapes[key].in_time_units for key in spec.free_shapes)
+        if spec.family.limit_law or not (timed or "scale" in spec.free) or "scale" in spec.priors:
             raise UnsupportedError(
                 f"Stresses set the scale of each cell, which {spec} cannot leave to them; choose "
                 "an ordinary family, and give its scale neither a value nor a prior."

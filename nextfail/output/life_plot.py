@@ -49,6 +49,8 @@ def draw_against_stress(
     """
     ax = axes.given_or_new(ax)
     for number, (name, (lower, estimate, upper)) in enumerate(lives.items()):
+        # The open side of a one-sided band is endless, and would not be drawn.
+        lower, upper = np.maximum(lower, 1e-6 * estimate), np.minimum(upper, 1e12 * estimate)
         style = "-" if number == 0 else "--"
         if levels.dtype.kind != "f":
             style = "D" if number == 0 else "s"
@@ -65,7 +67,8 @@ def draw_against_stress(
     if use is not None:
         ax.axvline(use, color=axes.GUIDE, linestyle=":", label="use")
     every = np.concatenate([np.ravel(list(lives.values())), *(ages for _, ages in points.values())])
-    if len(every := every[np.isfinite(every) & (every > 0)]):
+    highest = max(each[1].max() for each in lives.values())
+    if len(every := every[np.isfinite(every) & (every > 0) & ~(every > 100 * highest)]):
         axes.set_log_scale(ax, every)
         ax.set_ylim(every.min() / 1.5, every.max() * 1.5)
     ax.set_xlabel(axes.shortened(stress), **axes.LITERAL)

@@ -36,14 +36,19 @@ def life_bounds(
 
     Where the standards' χ² bounds apply, they are the ones given; see `model.clock_prior`.
     """
-    (posterior, *others), (lower, upper) = posteriors, tails
-    if others or not posterior.space.prior.has_standard_bounds:
+    standard = [posterior.space.prior.has_standard_bounds for posterior in posteriors]
+    if not any(standard):
         return posterior_bounds(posteriors, weights, function, tails)
-    found = np.array([-np.inf, *posterior.quantiles(function, np.array([0.5])), np.inf])
-    if lower > 0:
-        found[:1] = posterior.for_bound(StandardBound.LOWER).quantiles(function, tails[:1])
-    if upper < 1 and posterior.space.data.r:
-        found[2:] = posterior.for_bound(StandardBound.UPPER).quantiles(function, tails[1:])
+    found = posterior_bounds(posteriors, weights, function, np.array([0.0, 1.0]))
+    for side, bound in enumerate(StandardBound):
+        if 0 < tails[side] < 1 and (bound is StandardBound.LOWER or posteriors[0].space.data.r):
+            marginals = [
+                (each.for_bound(bound) if applies else each).marginal(
+                    function, smallest_tail(tails[[side]])
+                )
+                for each, applies in zip(posteriors, standard, strict=True)
+            ]
+            found[2 * side] = mixture_quantiles(marginals, weights, tails[[side]])[0]
     return found
 
 

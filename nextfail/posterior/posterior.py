@@ -1,13 +1,14 @@
 """The posterior of one model's parameters, and the choice of how to compute it."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
 
 from nextfail.arrays import Floats
 from nextfail.errors import LimitError
+from nextfail.model.bend import bent
 from nextfail.model.clock_prior import StandardBound
 from nextfail.model.likelihood import log_likelihood
 from nextfail.model.parameters import Parameters
@@ -82,6 +83,13 @@ class Posterior:
         if bound not in self._for_bound:
             self._for_bound[bound] = Posterior.of(self.space.for_bound(bound), 0)
         return self._for_bound[bound]
+
+    def bent(self) -> "Posterior":
+        """The posterior that allows for a bend beyond the tested cells; see `model.bend`."""
+        regression, (parameters, weights) = self.space.model.regression, self.draws()
+        assert regression is not None
+        draws = {(0, False): Draws(bent(parameters, regression.conditions), weights)}
+        return replace(self, _draws=draws, _for_bound={})
 
     @property
     def kinked(self) -> bool:

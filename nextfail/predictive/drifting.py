@@ -16,6 +16,32 @@ _PATHS = 4096
 _LENGTHS = np.concatenate([np.ones(120), 12 * 1.25 ** np.arange(16)])
 
 
+@dataclass(frozen=True)
+class ConstantHazard:
+    """The `HazardSource`, and its one draw, of a hazard that is `rate` at every age."""
+
+    rate: float
+    kinked = refinable = limited = False
+
+    @property
+    def weights(self) -> Floats:
+        return np.ones(1)
+
+    def gains(self, units: RiskSet, delays: Floats) -> Floats:
+        """See `HazardDraws.gains`."""
+        aged = np.maximum(units.ages_after(delays), units.ages) - units.ages + units.unseen
+        return np.asarray(self.rate * aged[None])
+
+    def take(self, index: Ints) -> "ConstantHazard":
+        return self
+
+    def draws(self, size: float = 0.01, dense: bool = False) -> "ConstantHazard":
+        return self
+
+    def end_of_life(self) -> float:
+        return np.inf
+
+
 @dataclass(frozen=True, eq=False)
 class RatePaths:
     """Equally likely futures of the multiplier exp(η), which are made as far as they are needed."""

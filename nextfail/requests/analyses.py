@@ -20,6 +20,7 @@ from nextfail.requests.samples import SampleRequest
 from nextfail.requests.shared import (
     METHOD,
     MODEL,
+    BendOption,
     DriftOption,
     FamilyOption,
     Level,
@@ -74,6 +75,7 @@ class PredictOptions(ModelRequest[Answer]):
     new: New = None
     side: Side = "two-sided"
     drift: DriftOption = "auto"
+    bend: BendOption = None
     method: Method = "auto"
     interval: Interval = "auto"
     simultaneous: Annotated[
@@ -103,7 +105,7 @@ class PredictRequest(PredictOptions[Forecast]):
         context = _steady_for_plug_in(context, options)
         options = replace(options, simultaneous=bool(self.simultaneous))
         sample = as_records(sample, self.records)
-        models = Ensemble.of(self.family, sample, context, from_new=self.new is not None)
+        models = Ensemble.of(self.family, sample, context)
         return forecast(models, self.ranks, options, self.new, self.warranty)
 
 
@@ -162,6 +164,7 @@ class LifeOptions(ModelRequest[Answer]):
         ),
     ] = None
     side: Side = "two-sided"
+    bend: BendOption = None
 
 
 @request
@@ -185,7 +188,7 @@ class LifeRequest(LifeOptions[Life]):
     def _analyse(self, sample: Sample, context: FitContext) -> Life:
         options = Options.checked(self.level, self.side, "median", "auto", self.seed)
         questions = checked_questions(sample, self.percent, self.at, self.age)
-        return life(Ensemble.of(self.family, sample, context, from_new=True), *questions, options)
+        return life(Ensemble.of(self.family, sample, context), *questions, options)
 
 
 @request
@@ -215,6 +218,7 @@ class CountOptions(ModelRequest[Answer]):
     new: New = None
     side: Side = "two-sided"
     drift: DriftOption = "auto"
+    bend: BendOption = None
 
 
 @request
@@ -254,8 +258,7 @@ class CountRequest(CountOptions[CountForecast]):
             warranty=self.warranty,
             cost=self.cost,
         )
-        from_new = self.new is not None or self.future is not None
-        models = Ensemble.of(self.family, sample, context, from_new=from_new)
+        models = Ensemble.of(self.family, sample, context)
         return count_forecast(models, question, options)
 
 
@@ -263,9 +266,10 @@ class CountRequest(CountOptions[CountForecast]):
 class FitRequest(ModelRequest[Fit]):
     """Estimate the parameters of a family, with bounds and a check of the fit.
 
-    The family "auto" picks the most probable one. The method "auto" is "blue" for a plain test that
-    is stopped at a failure, with at most 1,000 failures and only a location and a scale unknown on
-    some axis. With a prior or no failure it is the posterior median, and otherwise "mle".
+    The family "auto" picks the one that stands for the average. The method "auto" is "blue" for a
+    plain test that is stopped at a failure, with at most 1,000 failures and only a location and a
+    scale unknown on some axis. With a prior or no failure it is the posterior median, and otherwise
+    "mle".
 
     Example:
         >>> import nextfail as nf
@@ -290,9 +294,7 @@ class FitRequest(ModelRequest[Fit]):
             checked_level(self.level),
         )
         sample = as_records(sample, self.records)
-        return full_fit(
-            Ensemble.of(self.family, sample, context, from_new=True, each_mode=True), method, level
-        )
+        return full_fit(Ensemble.of(self.family, sample, context, each_mode=True), method, level)
 
 
 @request
@@ -367,6 +369,7 @@ class BacktestRequest(SampleRequest[Backtest]):
     cuts: Annotated[int, Option("The most cuts to make.", "N")] = 12
     side: Side = "two-sided"
     drift: DriftOption = "auto"
+    bend: BendOption = None
     executor: Executor | None = None
 
     def _analyse(self, sample: Sample, context: FitContext) -> Backtest:
@@ -376,5 +379,5 @@ class BacktestRequest(SampleRequest[Backtest]):
 
 
 def _steady_for_plug_in(context: FitContext, options: Options) -> FitContext:
-    """An interval at the estimates is at those of a steady rate."""
-    return replace(context, drift=False) if options.interval == "plug-in" else context
+    """An interval at the estimates is at those of a steady rate, and of a straight line."""
+    return replace(context, drift=False, bend=False) if options.interval == "plug-in" else context

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from nextfail.data import Sample, as_sample, life_data
 from nextfail.data.sample import without_ids
 from nextfail.errors import InputError, NextfailError
+from nextfail.fitting.average import has_auto
 from nextfail.fitting.context import FitContext
 from nextfail.lookup.workers import map_tasks
 from nextfail.notes import surviving
@@ -141,6 +142,9 @@ class SampleRequest(Request[Answer]):
     def _context(self, sample: Sample, resources: Resources) -> FitContext:
         options, headers = vars(self), list(life_data(sample).stresses)
         drift = checked_choice(options.get("drift", "none"), "drift", DRIFTS)
+        bend = options.get("bend", "none") or (
+            "auto" if has_auto(options.get("family")) else "none"
+        )
         return FitContext(
             *resources,
             seed=checked_seed(self.seed),
@@ -149,6 +153,7 @@ class SampleRequest(Request[Answer]):
             temperature_unit=self.temperature_unit,
             without=self.without,
             drift=drift == "auto",
+            bend=checked_choice(bend, "bend", DRIFTS) == "auto",
         )
 
 

@@ -36,6 +36,16 @@ Seed: TypeAlias = Annotated[int, Option("The seed of whatever is simulated.", "N
 DriftOption: TypeAlias = Annotated[
     str, Option("Whether the failure rate may change with the date.", "HOW", MODEL, DRIFTS)
 ]
+BendOption: TypeAlias = Annotated[
+    str | None,
+    Option(
+        "Whether to allow for a relationship that bends beyond the tested stresses; by default "
+        "only for the family auto.",
+        "HOW",
+        STRESSES,
+        DRIFTS,
+    ),
+]
 New: TypeAlias = Annotated[
     int | None, Option("Forecast for this many new units, and not the running ones.", "M")
 ]

@@ -39,6 +39,14 @@ def ratio_blocks(
     return blocks
 
 
+def bend_fact(textbook: str | None) -> list[tuple[str, str]]:
+    """For an answer that allows for a bend. `textbook` is its sentence without that."""
+    if textbook is None:
+        return []
+    text = "The bounds allow for a relationship that bends beyond the tested stresses."
+    return [("Textbook", f"{text} With a straight one, as other tools assume: {textbook}")]
+
+
 def by_cell(pages: Mapping[str, Page], whole: Page) -> Page:
     """Each cell's answer and tables under its name, and then the facts and warnings of `whole`."""
     own = {

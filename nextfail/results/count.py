@@ -14,6 +14,7 @@ from nextfail.output import count_plot, period_plot, wording
 from nextfail.output.numbers import amount, as_given, percent, rough_percent
 from nextfail.output.page import Column, Facts, Page, Table
 from nextfail.predictive.counts import CountDistribution
+from nextfail.results.acceleration import bend_fact
 from nextfail.results.arguments import as_points
 from nextfail.results.base import Record, Result, records
 from nextfail.results.drift import FOUND, Drift, drift_fact, history_table
@@ -108,6 +109,7 @@ class CountForecast(Result):
     cells: Mapping[str, "CountForecast"] = field(default_factory=dict)
     drift: Drift | None = None
     unreported: float | None = None
+    textbook: "CountForecast | None" = None
     _distribution: CountDistribution
     _span: str = ""
     _ends: tuple[float, ...] = ()
@@ -189,6 +191,7 @@ def _describe(count: CountForecast) -> Page:
             estimated=bool(count.fit.free) or len(count.family_weights) > 1,
             often="at least ",
         ),
+        *bend_fact(_answer(count.textbook) if count.textbook else None),
         drift_fact(count.drift, dated=life_data(count.sample).calendar is not None),
         wording.assumption_fact(count.sample),
     ]

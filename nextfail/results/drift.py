@@ -41,6 +41,7 @@ class Drift(Record):
         probability: that it has changed in a lasting way, if that was an even bet beforehand.
         volatility: the yearly standard deviation of the lasting changes in its log.
         mode: None, as all failure modes share one drift.
+        like_age: nearly all units started together, so a lasting change may be one with age.
         seasons, noise: the same probability for a yearly pattern, and for monthly noise.
         peak_month, seasonal_ratio: the month, from 1, in which that pattern is highest; and its
             highest rate over its lowest.
@@ -49,6 +50,7 @@ class Drift(Record):
     probability: float
     volatility: float | None
     mode: str | None
+    like_age: bool
     seasons: float
     peak_month: int | None
     seasonal_ratio: float
@@ -94,6 +96,11 @@ def _lasting_change(drift: Drift) -> str:
     if drift.probability <= FOUND:
         return (
             "The failure rate may have changed in a lasting way, and the interval allows for that."
+        )
+    if drift.like_age:
+        return (
+            "The failure rate has changed in a way that may come from age or from the date. The "
+            "forecast starts from the present rate, and allows for as much change again."
         )
     rates = [period.relative_rate for period in drift.history]
     least, most, now = (significant(rate, 2) for rate in (min(rates), max(rates), rates[-1]))

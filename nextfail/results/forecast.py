@@ -26,7 +26,7 @@ from nextfail.output.numbers import (
 from nextfail.output.page import Column, Facts, Page, Table
 from nextfail.output.pictures import MOST_PANELS
 from nextfail.predictive.predictive import Predictive
-from nextfail.results.acceleration import by_cell
+from nextfail.results.acceleration import bend_fact, by_cell
 from nextfail.results.arguments import as_points, as_probabilities
 from nextfail.results.base import Result, records
 from nextfail.results.drift import Drift, drift_fact
@@ -120,6 +120,7 @@ class Forecast(Result):
         table_sources: for any "moments" and "pivots" that were used, "computed" or their store.
         simultaneous: `level` is the chance that all the bounds hold together.
         pointwise_level: the level of each interval by itself.
+        textbook: where the bounds allow for a bend beyond the tested stresses, the result without.
     """
 
     ranks: Ints
@@ -152,6 +153,7 @@ class Forecast(Result):
     table_sources: Mapping[str, str] = field(default_factory=dict)
     simultaneous: bool = False
     pointwise_level: float | None = None
+    textbook: "Forecast | None" = None
     _distribution: Predictive | None = None
     _pivots: tuple[Simulator, float] | None = None  # with the BLUE of scale
 
@@ -289,6 +291,8 @@ def _describe(forecast: Forecast) -> Page:
         facts.append(_interval_fact(forecast))
     if forecast.drift or sample.in_service:
         facts.append(drift_fact(forecast.drift, dated=life_data(sample).calendar is not None))
+    if plain := forecast.textbook:
+        facts += bend_fact(_answer(plain, number_format(plain.predicted)))
     facts += [
         *wording.source_fact(forecast.table_sources.values()),
         wording.assumption_fact(sample),

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -13,7 +14,7 @@ from nextfail.output import life_plot, wording
 from nextfail.output.numbers import as_given, bound_text, number_format, percent, uninformative
 from nextfail.output.page import Column, Facts, Page, Table
 from nextfail.predictive.life_curve import LifeCurve, ParametricCurve
-from nextfail.results.acceleration import Ratio, by_cell, ratio_blocks
+from nextfail.results.acceleration import Ratio, bend_fact, by_cell, ratio_blocks
 from nextfail.results.base import Result, plain
 from nextfail.results.drift import drift_fact
 from nextfail.results.fit import Fit, model_fact, stress_fact
@@ -100,6 +101,7 @@ class Life(Result):
     cells: Mapping[str, "Life"] = field(default_factory=dict)
     acceleration_factors: tuple[Ratio, ...] = ()
     life_ratios: tuple[Ratio, ...] = ()
+    textbook: "Life | None" = None
     _curve: LifeCurve
 
     _heading = "How long units live"
@@ -121,7 +123,8 @@ class Life(Result):
             ages = np.linspace(start, start + 1.15 * (end - start), _PLOTTED_AGES)
             bounds = np.transpose([self._curve.reliability(age, tails) for age in ages])
         model = "an average over families" if self.family == "auto" else self.family
-        title = f"Reliability: {model}" + (f", {self.condition}" if self.condition else "")
+        given = f" of a unit aged {as_given(self.age)}" if self.age else ""
+        title = f"Reliability{given}: {model}" + (f", {self.condition}" if self.condition else "")
         return life_plot.draw_reliability(ax, self.sample, ages, bounds, name, title)
 
     def _page(self) -> Page:
@@ -188,7 +191,7 @@ def _describe(life: Life) -> Page:
     blocks: list[str | Facts | Table] = [
         _answer(life),
         replace(
-            _table(life, Column("life", [*names, "mean"]), lives, _life_texts),
+            _table(life, Column("life", [*names, "mean"]), lives, partial(_texts_within, life)),
             detail=bool(life.reliability and not life.b_lives),
         ),
     ]
@@ -203,6 +206,7 @@ def _describe(life: Life) -> Page:
         *wording.prior_fact(life.prior),
         ("Estimate", "The posterior median. Other tools print the maximum-likelihood value."),
         _interval_fact(life),
+        *bend_fact(_answer(replace(life.textbook, condition=None)) if life.textbook else None),
     ]
     if life.age is not None:
         survived = wording.with_unit(as_given(life.age), life.sample)
@@ -237,8 +241,9 @@ def _answer(life: Life) -> str:
         )
     if life.reliability:
         estimate, lower, upper, _ = _reliability_texts(first := life.reliability[0])
+        given = f", for a unit that has survived to {as_given(life.age)}," if life.age else ""
         sentences.append(
-            f"The reliability at {wording.with_unit(as_given(first.time), life.sample)} is "
+            f"The reliability at {wording.with_unit(as_given(first.time), life.sample)}{given} is "
             f"{told(estimate, lower, lower, upper)}."
         )
     where = f"At {life.condition}: " if life.condition else ""
@@ -250,6 +255,19 @@ def _life_texts(life: _Bounded) -> list[str]:
     write = number_format(life.estimate, life.lower, shown, digits=3)
     upper = bound_text(life.estimate, life.upper, write)
     return [write(life.estimate), write(life.lower), upper, write(life.mle or 0.0)]
+
+
+def _texts_within(life: Life, row: _Bounded) -> list[str]:
+    """A mean life that is absurdly far beyond every B-life is not given as a figure."""
+    reach = max(
+        [
+            abs(life_data(life.sample).span[1]),
+            *(b.estimate for b in life.b_lives if b.estimate < np.inf),
+        ]
+    )
+    absurd = isinstance(row, MeanLife) and not life.condition and uninformative(reach, row.estimate)
+    texts = _life_texts(row)
+    return ["not determined", texts[1], "unbounded", "-"] if absurd else texts
 
 
 def _reliability_texts(each: _Bounded) -> list[str]:
@@ -283,7 +301,7 @@ def _interval_fact(life: Life) -> tuple[str, str]:
         return "Interval", (
             f"{wording.interval_name(life.level, life.side)}, as the standards give it for a test "
             "stopped by the clock: chi-squared with 2r + 2 degrees of freedom below, and 2r above. "
-            "It errs on the safe side."
+            "It errs on the safe side, further than a count of new units does."
         )
     estimated = bool(life.fit.free) or bool(life.family_weights)
     label, text = wording.interval_fact(

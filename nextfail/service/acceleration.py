@@ -66,7 +66,7 @@ def stress_notes(models: Ensemble, fit: Fit) -> tuple[str, ...]:
     """The warnings about a model of stresses, for each failure mode."""
     if (design := models.stresses) is None:
         return ()
-    notes = list(beyond_stresses(design))
+    notes = list(beyond_stresses(design, bend=models.bend))
     for mode, each in (fit.modes or {"": fit}).items():
         found = [*_wrong_signs(design, each), *_bends(acceleration_checks(point_estimate(each)))]
         notes += [prefixed(mode, note) if mode else note for note in found]
@@ -77,7 +77,7 @@ def _log_ratio(difference: Floats, at: Parameters) -> Floats:
     return at.log_stretch(difference[None])[..., 0]
 
 
-def beyond_stresses(design: StressDesign) -> Iterator[str]:
+def beyond_stresses(design: StressDesign, *, bend: bool = False) -> Iterator[str]:
     """How far the use condition lies beyond the cells."""
     if design.use is None:
         return
@@ -95,9 +95,14 @@ def beyond_stresses(design: StressDesign) -> Iterator[str]:
                 )
             yield Note(
                 "beyond-stresses",
-                f"The use condition {stress.column}={values[-1]:g} lies {where}; the bounds hold "
-                f"only if the {stress.relationship.name} relationship and the failure mechanism "
-                "do not change on the way, which no test can show.",
+                f"The use condition {stress.column}={values[-1]:g} lies {where}; "
+                + (
+                    "the bounds allow for the relationship to bend on the way, but not for a new "
+                    "failure mechanism."
+                    if bend
+                    else f"the bounds hold only if the {stress.relationship.name} relationship and "
+                    "the failure mechanism do not change on the way, which no test can show."
+                ),
             )
 
 

@@ -9,17 +9,24 @@ from nextfail.data import LifeData, RiskSet, Sample, life_data
 from nextfail.diagnostics.extrapolation import FAR, Reach, far_counts, far_failures
 from nextfail.diagnostics.goodness import plain_misfit
 from nextfail.diagnostics.outliers import lone_early_failure
-from nextfail.diagnostics.priors import binding_ranges, conflicts, rests_on_bounds
+from nextfail.diagnostics.priors import (
+    binding_ranges,
+    conflicts,
+    range_that_decides,
+    rests_on_bounds,
+)
 from nextfail.diagnostics.rounding import coarse_times
 from nextfail.fitting.analysis import Analysis
 from nextfail.fitting.average import ModelAverage
-from nextfail.fitting.drift import started_together
+from nextfail.fitting.drift import RateHistory, started_together
 from nextfail.fitting.ensemble import Ensemble
+from nextfail.nonparametric.nelson_aalen import nelson_aalen
 from nextfail.notes import Note, codes_of, distinct, prefixed
 from nextfail.orderstats import MAX_N
 from nextfail.output.numbers import uninformative
 from nextfail.posterior.point_estimate import PointEstimate
 from nextfail.results import Fit
+from nextfail.results.drift import FOUND
 from nextfail.results.fit import point_estimate
 from nextfail.service.records import record_notes
 
@@ -37,8 +44,16 @@ OFF_THE_SCALE = (
         f"Without n the count has no limit, and {MAX_N:,} stands for that many or more.",
     ),
 )
+NOT_THE_STANDARDS_BOUND = (
+    Note(
+        "not-standard-bound",
+        "These bounds aim at their stated level. life gives the standards' bounds for this test, "
+        "which count one failure more to be safe, so its share of units failing is greater.",
+    ),
+)
 
 _RELIES = "so it rests on the shape of the assumed distribution far more than on the data"
+_WELL_PAST = 2.0
 
 
 def general(models: Ensemble, fit: Fit, ahead: int | None = None) -> tuple[str, ...]:
@@ -50,7 +65,7 @@ def general(models: Ensemble, fit: Fit, ahead: int | None = None) -> tuple[str, 
     notes += record_notes(models)
     # A change with the date explains a misfit of the steady model, if it can be told from age.
     history = models.history if models.drifting else None
-    fitting = history and history.lasting > 0.5 and not started_together(models.data)
+    fitting = history and _explained_by_dates(history, models.data)
     for mode, average in models.modes.items():
         own, analysis = fit.modes.get(mode, fit), average.best
         binding = tuple(_binding_ranges(analysis))
@@ -62,6 +77,13 @@ def general(models: Ensemble, fit: Fit, ahead: int | None = None) -> tuple[str, 
         )
         notes += [prefixed(mode, note) if mode else note for note in found]
     return distinct(notes)
+
+
+def _explained_by_dates(history: RateHistory, data: LifeData) -> bool:
+    rate = history.rate
+    if history.lasting > 0.5:
+        return not started_together(data)
+    return rate.probability(rate.sizes.season > 0) > FOUND or rate.incidents.max() > 0.5
 
 
 def rounding(data: LifeData, ahead: int | None = None) -> tuple[str, ...]:
@@ -109,14 +131,32 @@ def misfit(estimate: PointEstimate, averaged: bool) -> tuple[str, ...]:
         return ()
     spec = estimate.space.model.spec
     subject = f"Even the best family, {spec}," if averaged else str(spec)
-    suspects = "" if spec.limited else ", or for units that never fail (fraction=free)"
+    others = ["bi-weibull", "weibull-mixture"][:: 1 if _rises_at_the_end(estimate) else -1]
+    hints = {
+        "bi-weibull": "for wear-out that follows earlier failures",
+        "weibull-mixture": "for a weak and a strong population",
+    }
+    remedy = " or ".join(
+        f"`family='{name}'` {hints[name]}" for name in others if name != spec.family.name
+    )
     return (
         Note(
             "misfit",
-            f"{subject} does not fit these data: {sign}. The intervals cannot be trusted; look at "
-            f"the probability plot for a second failure mode{suspects}.",
+            f"{subject} does not fit these data: {sign}. The intervals cannot be trusted; try "
+            f"{remedy}.",
         ),
     )
+
+
+def _rises_at_the_end(estimate: PointEstimate) -> bool:
+    """Whether the last tenth of the failures came faster than the fit allows."""
+    data = max(estimate.space.data.cells(), key=lambda cell: cell.r)
+    if data.r < 3:
+        return False
+    ranks = np.array([min(round(0.9 * data.r), data.r - 2) or 1, data.r])
+    ages = data.failures.times[np.searchsorted(np.cumsum(data.failures.counts), ranks)]
+    fitted = estimate.cumulative_hazard(np.array([ages[0], data.span[1]]))
+    return bool(np.diff(nelson_aalen(data, ranks)[0]) > np.diff(fitted))
 
 
 def far_ranks(
@@ -148,10 +188,14 @@ def far_count(
     )
 
 
-def far_lives(models: Ensemble, hazards: dict[str, float]) -> tuple[str, ...]:
-    """For the named answers whose cumulative hazard lies far beyond what the data have reached."""
-    seen = _reach(models).hazard
-    far = [name for name, hazard in hazards.items() if hazard > FAR * seen]
+def far_lives(
+    models: Ensemble, hazards: dict[str, float], ages: dict[str, float]
+) -> tuple[str, ...]:
+    """For the named answers whose cumulative hazard or age lies far beyond the data."""
+    seen = _reach(models)
+    far = [
+        name for name, h in hazards.items() if h > FAR * seen.hazard or ages[name] > FAR * seen.age
+    ]
     if not far or not models.estimated:
         return ()
     return (
@@ -161,6 +205,48 @@ def far_lives(models: Ensemble, hazards: dict[str, float]) -> tuple[str, ...]:
             f"{_RELIES}.",
         ),
     )
+
+
+def falling_hazard(models: Ensemble, age: float) -> tuple[str, ...]:
+    """For an answer that carries a falling hazard well past the oldest unit, to `age`."""
+    oldest = models.data.span[1]
+    if (
+        models.stresses
+        or not models.best.model.free
+        or not 0 < _WELL_PAST * oldest < age
+        or models.data.n is None
+    ):
+        return ()
+    unit, chance = models.new_units(np.ones(1), np.zeros(1)), 0.0
+    for source, weight in zip(*models.lead.hazards(plug_in=False), strict=True):
+        draws = source.draws()
+        early, late = draws.gains(unit, oldest * np.array([0.5, 1.0]) - unit.start)[..., 0].T
+        chance += weight * draws.weights @ (late < 1.8 * early)
+    if chance < 0.75 or len(models.modes) > 1:
+        return ()
+    return (
+        Note(
+            "falling-hazard",
+            "The failure rate has been falling, and the answer carries that far past the oldest "
+            "unit. Such data cannot show wear-out, so later failures may come much sooner than "
+            "the bounds say.",
+        ),
+    )
+
+
+def negative_life(models: Ensemble, what: str) -> tuple[str, ...]:
+    """For a figure that is not above 0, though the data are."""
+    sentence = (
+        f"{what} is not above 0, as {models.name} allows negative lives; choose a family of "
+        "positive times, such as weibull."
+    )
+    return (Note("negative-life", sentence),)
+
+
+def wide_intervals(data: LifeData) -> bool:
+    """Whether some failure is known to worse than a hundredth of its time."""
+    rows = data.interval_censored
+    return bool((data.upper[rows] - data.lower[rows] > 0.01 * np.abs(data.upper[rows])).any())
 
 
 def useless_bounds(estimates: Floats, upper: Floats | None, what: str) -> tuple[str, ...]:
@@ -234,6 +320,13 @@ def _of_the_prior(analysis: Analysis) -> Iterator[str]:
             "no-failure",
             "No unit has failed, so the data bound life from below only; any estimate and any "
             "other bound rest on the prior.",
+        )
+    if len(analysis.space.links) == 1 and (key := range_that_decides(analysis.posterior)):
+        low, high = np.sort(analysis.space.links[key].value(analysis.space.box[:, 0]))
+        yield Note(
+            "prior-decides",
+            f"These data do not rule out a {key} of {spec} beyond its plausible range, {low:.3g} "
+            f"to {high:.3g}, so that range can set a bound; give {key} a value or a prior.",
         )
     if not (prior.given or prior.bounds):
         return

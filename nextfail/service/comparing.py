@@ -102,8 +102,7 @@ def _misfits(fitted: list[Candidate]) -> tuple[str, ...]:
         Note(
             "misfit",
             f"Each of {wrong} of the {len(signs)} families plainly does not fit these data, so the "
-            "best may fit by luck; look at the probability plot for a second failure mode, or for "
-            "units that never fail.",
+            "best may fit by luck; try `family='bi-weibull'` or `family='weibull-mixture'`.",
         ),
     )
 

@@ -6,6 +6,7 @@ import numpy as np
 
 from nextfail.data import RiskSet, Sample, life_data
 from nextfail.data.coverage import trusted
+from nextfail.data.life_data import Coverage
 from nextfail.data.sample import sample_of
 from nextfail.errors import MissingOptionError, UnsupportedError
 from nextfail.fitting.ensemble import MOST_CELLS, Ensemble
@@ -13,7 +14,6 @@ from nextfail.notes import distinct
 from nextfail.posterior.posterior import Posterior
 from nextfail.predictive.competing import CompetingHazards
 from nextfail.predictive.counts import CountDistribution
-from nextfail.predictive.drifting import DriftingHazard
 from nextfail.predictive.predictive import Predictive
 from nextfail.progress import steps
 from nextfail.results import CountForecast, Fit, Period
@@ -62,10 +62,14 @@ def count_forecast(models: Ensemble, question: CountQuestion, options: Options) 
         total.warnings,
         question.notes,
     ]
+    if question.new and any(m.space.prior.has_standard_bounds for m in models.members):
+        notes.append(cautions.NOT_THE_STANDARDS_BOUND)
     if further and not question.new:
         notes.append(cautions.withdrawn_units(models.sample))
     condition = design.labels[-1] if design and at_use else None
     drift = drift_of(models)
+    if models.textbook:
+        total = replace(total, textbook=count_forecast(models.textbook, question, options))
     return replace(
         total,
         warnings=distinct(*notes),
@@ -99,6 +103,8 @@ def _count(
     notes: list[tuple[str, ...]] = [cautions.NOTHING_LEFT]
     if distribution.most:
         notes = [cautions.far_count(models, units, plug_in_expected, deadline)]
+        oldest = units.ages_after(np.array([deadline - units.start])).max(initial=0)
+        notes.append(cautions.falling_hazard(models, oldest))
     if units.size is None and max(median, upper * (options.side != "lower")) == distribution.most:
         notes.append(cautions.OFF_THE_SCALE)
     if options.interval == "plug-in":
@@ -183,7 +189,7 @@ def _unreported(models: Ensemble, question: CountQuestion, options: Options) -> 
     # The running units of the records, each as it was when it was last known to work.
     timely = replace(recorded, coverage=recorded.coverage._replace(until=None))
     limit = min(question.warranty or np.inf, recorded.coverage.until or np.inf)
-    late = trusted(timely)
+    late = replace(trusted(timely), coverage=Coverage())
     units = RiskSet.in_service(late, int(late.counts[late.running].sum()))
     units = replace(units.take(units.last_seen < limit), skip=None)
     ages = np.minimum(units.ages, limit)
@@ -203,8 +209,7 @@ def _by_mode(
     shares = np.ones(len(models.modes))
     if len(shares) > 1 and expected:
         source = predictive.sources[0]
-        source = source.steady if isinstance(source, DriftingHazard) else source
-        assert isinstance(source, CompetingHazards)
+        source = source if isinstance(source, CompetingHazards) else models.steady_hazards()
         shares = source.draws().shares(predictive.units, deadline - predictive.start)
     return {
         mode: expected * share * part

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from nextfail.fitting.drift import started_together
 from nextfail.fitting.ensemble import Ensemble
 from nextfail.model.drift import COSINE, SINE
 from nextfail.results import Drift, DriftPeriod
@@ -31,6 +32,7 @@ def drift_of(models: Ensemble) -> Drift | None:
         probability=history.lasting,
         volatility=float(rate.weights @ rate.sizes.walk),
         mode=None,
+        like_age=started_together(models.data),
         seasons=seasons,
         peak_month=int(peak[5:7]) if peak and seasons > 0.5 else None,
         seasonal_ratio=float(np.exp(2 * np.hypot(cosine, sine))),

@@ -81,6 +81,8 @@ def forecast(
     if new is not None or (design and design.use is not None):
         size = 1 if new is None else as_whole_number(new, "new", least=1)
         units = models.new_units(np.array([size]), np.zeros(1))
+        if not all(member.positive for member in models.members):
+            units = units.from_minus_infinity(models.data)
         condition = design.labels[-1] if design else None
         subjects = [_Subject(units, sample, ranks_among_new(ranks, size), size, condition)]
     elif not (design and sample.running.total):
@@ -95,7 +97,10 @@ def forecast(
     first, shared = results[0], stress_notes(models, results[0].fit)
     cells = {each.condition or "": each for each in results if each.condition and not each.new}
     warnings = distinct(first.warnings, shared, *(each.warnings for each in results))
-    return replace(first, warnings=warnings, cells=cells)
+    textbook = (
+        forecast(plain, ranks, options, new, warranty) if (plain := models.textbook) else None
+    )
+    return replace(first, warnings=warnings, cells=cells, textbook=textbook)
 
 
 def _under_cover(subject: _Subject, limit: float, any_ranks: bool) -> _Subject:
@@ -159,7 +164,16 @@ def _forecast(models: Ensemble, subject: _Subject, options: Options) -> Forecast
     ahead = None if subject.new or not len(steps) else int(steps[0])
     size, drift = subject.units.binomial_size, drift_of(models)
     notes.append(cautions.far_ranks(models, subject.ranks, steps, size, points.predicted))
-    if options.side != "lower":
+    notes.append(cautions.falling_hazard(models, _oldest_age(subject, points.predicted)))
+    if (
+        subject.new
+        and lower is not None
+        and (lower < 0).any()
+        and models.data.span[0] > 0
+        and options.side != "upper"
+    ):
+        notes.append(cautions.negative_life(models, "A lower bound"))
+    if options.side != "lower" and not models.bend:
         notes.append(cautions.useless_bounds(points.predicted, upper, "a failure time"))
     return Forecast(
         ranks=subject.ranks,
@@ -191,6 +205,12 @@ def _forecast(models: Ensemble, subject: _Subject, options: Options) -> Forecast
         _distribution=predictive,
         **points.linear,
     )
+
+
+def _oldest_age(subject: _Subject, predicted: Floats) -> float:
+    """The age that the units will have reached by the last prediction."""
+    units, times = subject.units, predicted[np.isfinite(predicted)]
+    return float(units.ages_after(times[-1:] - units.start).max(initial=0)) if len(times) else 0.0
 
 
 def _check_methods(models: Ensemble, subject: _Subject, options: Options) -> None:

@@ -79,6 +79,7 @@ def life(
     return replace(
         next(iter(lives.values())),
         **fields,
+        textbook=life(plain, percents, times, age, options) if (plain := models.textbook) else None,
         cells=lives if design and design.use is None else {},
         warnings=distinct(cautions.general(models, fit), notes, *own),
     )
@@ -118,6 +119,9 @@ def _life(
         f"B{b.percent:g}": -np.log1p(-b.percent / 100) for b in b_lives if b.estimate < np.inf
     }
     hazards |= {f"the time {each.time:g}": -np.log(each.estimate) for each in reliability}
+    ages = {f"B{b.percent:g}": b.estimate for b in b_lives} | {
+        f"the time {each.time:g}": each.time for each in reliability
+    }
     estimates, uppers = np.reshape([(b.estimate, b.upper) for b in b_lives], (-1, 2)).T
     exact = (models.is_exact and survived is None) or not models.estimated
     return Life(
@@ -131,17 +135,27 @@ def _life(
         interval=models.interval_name("auto"),
         exact=exact and not cautions.rounding(models.data),
         prior=models.prior,
-        standard_bounds=models.single and models.best.space.prior.has_standard_bounds,
+        standard_bounds=_is_chi_squared(models),
         fit=fit,
         sample=models.sample,
         warnings=distinct(
-            cautions.far_lives(models, hazards),
-            cautions.useless_bounds(estimates, uppers, "a B-life"),
+            cautions.far_lives(models, hazards, ages),
+            cautions.falling_hazard(
+                models, max((a for a in ages.values() if a < np.inf), default=0)
+            ),
+            () if models.bend else cautions.useless_bounds(estimates, uppers, "a B-life"),
             _missing(models, b_lives, mean, options.side),
         ),
         family_weights=models.family_weights,
         _curve=curve,
     )
+
+
+def _is_chi_squared(models: Ensemble) -> bool:
+    """Whether the bounds are those of the standards' formula, and not only of its prior."""
+    prior, data = models.best.space.prior, models.data
+    timed = data.scheme.exact_times or not cautions.wide_intervals(data)
+    return models.single and prior.has_standard_bounds and timed and not prior.given
 
 
 def _missing(
@@ -166,8 +180,4 @@ def _missing(
         )
     negative = [b for b in b_lives if b.estimate <= 0 <= models.data.span[0]]
     if negative and not all(member.positive for member in models.members):
-        yield Note(
-            "negative-life",
-            f"B{negative[-1].percent:g} is not above 0, as {models.name} allows negative lives; "
-            "choose a family of positive times, such as weibull.",
-        )
+        yield from cautions.negative_life(models, f"B{negative[-1].percent:g}")

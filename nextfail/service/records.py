@@ -130,7 +130,13 @@ def record_notes(models: Ensemble) -> Iterator[str]:
     if models.drifting and history.lasting > FOUND and started_together(data):
         yield Note(
             "age-or-date",
-            "Nearly all units started together, so a change with age, such as wear-out, cannot be "
-            "told from one with the date, and the failures do not follow age alone. If they are "
-            "wearing out, expect the upper part of the interval.",
+            "Nearly all units started together, so a change with age cannot be told from one with "
+            "the date"
+            + (
+                ". The failures are rising faster than the model of age can follow; if the units "
+                "are wearing out, expect the upper part of the interval, and try "
+                "`family='bi-weibull'`."
+                if history.rising
+                else ". The failures came early, as from a weak lot, and may not come again."
+            ),
         )

@@ -219,7 +219,13 @@ class Backtester:
         self, cell: LifeData, past: Sample, context: FitContext, label: str
     ) -> list[PastForecast]:
         # A withdrawal changes all later counts and ranks.
-        size, until = int(cell.counts.sum()), cell.suspended.times.min(initial=np.inf)
+        # One before the first failure only leaves fewer units.
+        stops, leaving = cell.suspended
+        early = stops < cell.lower[cell.upper < np.inf].min()
+        size, until = (
+            int(cell.counts.sum() - leaving[early].sum()),
+            stops[~early].min(initial=np.inf),
+        )
         times = cell.failures.times[cell.failures.times <= until]
         if not len(times := times[[not _unplaced(cell, time, time) for time in times]]):
             raise DataError(

@@ -42,7 +42,10 @@ def test_options_reach_the_service(as_json):
     settings = {"level": 0.9, "side": "upper", "method": "blip", "interval": "pivot", "seed": 3}
     flags = [word for key, value in settings.items() for word in (f"--{key}", str(value))]
     data = as_json("predict", "-", *NORMAL[1:], "--ranks", "7,9-10", *flags, input="1\n2\n5\n")
-    assert data == nf.predict([1, 2, 5], 10, "normal", ranks=[7, 9, 10], **settings).to_dict()
+    same = nf.predict([1, 2, 5], 10, "normal", ranks=[7, 9, 10], **settings).to_dict()
+    for each in (data, same, data["fit"], same["fit"]):
+        del each["table_sources"]  # the second finds the tables of the first in the store
+    assert data == same
 
 
 def test_an_infinite_bound_is_null_in_json_and_inf_in_csv(as_json, as_csv):
@@ -114,7 +117,7 @@ def test_compare_words_a_forecast_beyond_every_number(invoke):
 def test_moments(invoke, as_json, as_csv):
     # The exponential's spacings are independent, with means 1/3, 1/2 and 1.
     data = as_json("moments", "exponential", "--n", "3")
-    assert data == nf.moment_table("exponential", 3).to_dict()
+    assert data == nf.moment_table("exponential", 3).to_dict() | {"source": data["source"]}
     assert data["mean"] == pytest.approx([1 / 3, 5 / 6, 11 / 6])
     rows = as_csv("moments", "--family", "exponential", "--n", "3", "--upto", "2")
     assert column(rows, "cov_2") == pytest.approx([1 / 9, 13 / 36])

@@ -76,13 +76,35 @@ def xlindley(z, psi):
     return -mp.expm1(-hazard), mp.exp(-hazard), pdf
 
 
+def weibull(z, shape, scale=1):
+    return from_hazard((z / scale) ** shape, shape / scale * (z / scale) ** (shape - 1))
+
+
+def bi_weibull(z, shape1, scale1, shape2, scale2):
+    one, two = (z / scale1) ** shape1, (z / scale2) ** shape2
+    return from_hazard(one + two, (shape1 * one + shape2 * two) / z)
+
+
+def weibull_mixture(z, weight, shape1, scale1, shape2, scale2):
+    parts = zip(weibull(z, shape1, scale1), weibull(z, shape2, scale2), strict=True)
+    return [weight * one + (1 - weight) * two for one, two in parts]
+
+
+def log_exponential_power(z):
+    return from_hazard(mp.expm1(mp.exp(z)), mp.exp(z + mp.exp(z)))
+
+
 TRUTH = {
+    "bi-weibull": bi_weibull,
+    "weibull-mixture": weibull_mixture,
+    "log-exponential-power": log_exponential_power,
+    "exponential-power": lambda z, shape: on_logs(log_exponential_power, z, 1 / shape),
     "normal": normal,
     "logistic": logistic,
     "gumbel-min": lambda z: from_hazard(mp.exp(z), mp.exp(z)),
     "gumbel-max": gumbel_max,
     "exponential": lambda z: from_hazard(z, 1),
-    "weibull": lambda z, shape: from_hazard(z**shape, shape * z ** (shape - 1)),
+    "weibull": weibull,
     "lognormal": lambda z, shape: on_logs(normal, z, shape),
     "loglogistic": lambda z, shape: on_logs(logistic, z, 1 / shape),
     "pareto": lambda z, shape: from_hazard(shape * mp.log(z), shape / z),
@@ -105,6 +127,10 @@ SPECS = [
         for name in ("weibull", "lognormal", "loglogistic", "pareto", "mke", "gamma", "l1", "l2")
         for shape in (0.05, 1, 2.5, 60)
     ),
+    "exponential-power:shape=0.5",
+    "exponential-power:shape=2.5",
+    "bi-weibull:shape1=0.5,scale1=30,shape2=5,scale2=8",
+    "weibull-mixture:weight=0.25,shape1=2,scale1=1,shape2=4,scale2=8",
     *(f"gamma:shape={shape}" for shape in (0.001, 3000)),
     *(f"xlindley:psi={psi}" for psi in (0.02, 1, 50)),
     *(f"beta:a={a},b={b}" for a, b in [(1, 1), (2, 5), (0.02, 0.5), (0.7, 60), (2000, 900)]),

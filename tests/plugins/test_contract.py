@@ -30,12 +30,15 @@ def corners(family):
 
 def test_the_families_are_those_of_the_manual():
     fixed = {name: dict(family.fixed) for name, family in REGISTRY.families.items()}
-    positive = "exponential weibull lognormal loglogistic pareto gamma mke l1"
-    free = "normal logistic gumbel-min gumbel-max xlindley l2 l3"
+    positive = "exponential weibull lognormal loglogistic pareto gamma mke exponential-power l1"
+    free = "normal logistic gumbel-min gumbel-max xlindley log-exponential-power l2 l3"
     assert fixed == {
         **{name: {"loc": 0} for name in positive.split()},
         **{name: {} for name in free.split()},
-        **{name: {"loc": 0, "scale": 1} for name in ("beta", "gamma-mixture")},
+        **{
+            name: {"loc": 0, "scale": 1}
+            for name in ("beta", "gamma-mixture", "bi-weibull", "weibull-mixture")
+        },
     }
 
 

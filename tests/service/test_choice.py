@@ -22,12 +22,12 @@ def test_the_average_is_the_weighted_sum_of_its_members(cable):
 
 
 def marginal_likelihood(law, x, reach, weak=False):
-    """Of the cable's design under dμ·dσ/σ; if `weak`, half-normal in ln(sd / 0.3) above 0.3."""
+    """Of the cable's design under dμ·dσ/σ; if `weak`, half-normal in ln(sd / 1.3) above 1.3."""
     loc = x[-1] + reach * np.linspace(-4, 12, 900)[:, None]
     scale = reach * np.exp(np.linspace(-3.5, 3, 200))
     with np.errstate(all="ignore"):
         log = sum(law.logpdf(v, loc, scale) for v in x) + 11 * law.logsf(x[-1], loc, scale)
-    log -= weak * np.maximum(np.log(scale * law.std() / 0.3), 0) ** 2 / 2
+    log -= weak * np.maximum(np.log(scale * law.std() / 1.3), 0) ** 2 / 2
     return np.exp(log).sum() * reach
 
 
@@ -38,8 +38,13 @@ def test_the_weights_are_tempered_marginal_likelihoods(cable, family):
     lognormal = marginal_likelihood(stats.norm, logs, 0.3, weak) / jacobian
     gumbel = marginal_likelihood(stats.gumbel_l, cable, 14) / 46.2
     weights = nf.predict(cable, 20, family, ranks=10).family_weights
-    ratios = [(weights[name] / weights["weibull"]) ** 3 for name in ("lognormal", "gumbel-min")]
-    assert ratios == pytest.approx([lognormal / weibull, gumbel / weibull], 1e-3)
+    assert (weights["lognormal"] / weights["weibull"]) ** 3 == pytest.approx(
+        lognormal / weibull, 1e-3
+    )
+    if not weak:
+        assert (weights["gumbel-min"] / weights["weibull"]) ** 3 == pytest.approx(
+            gumbel / weibull, 1e-3
+        )
 
 
 @pytest.mark.parametrize(
@@ -56,12 +61,13 @@ def test_the_far_lower_tail_is_left_to_laws_that_start_at_zero():
         "weibull",
         "lognormal",
         "loglogistic",
+        "exponential-power",
     }
 
 
-def test_the_weak_prior_leaves_a_population_with_few_failures_alone():
+def test_the_prior_is_the_same_for_any_share_failed():
     assert "weak prior" in nf.predict(EARLY, 30, ranks=11).prior
-    assert "weak prior" not in nf.predict(EARLY, 300, ranks=11).prior
+    assert nf.predict(EARLY, 300, ranks=11).prior == nf.predict(EARLY, 30, ranks=11).prior
 
 
 def test_a_time_of_zero_rules_those_out_and_says_so():

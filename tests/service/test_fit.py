@@ -193,5 +193,5 @@ def test_an_outlier_under_a_heavy_tail_does_not_capture_the_location(times, n):
 
 
 def test_a_shape_beyond_its_plausible_range_is_reported(cable):
-    (warning,) = nf.predict(np.add(cable, 1e5), 20, "gamma", ranks=20).warnings
+    warning = nf.predict(np.add(cable, 1e5), 20, "gamma", ranks=20).warnings[0]
     assert "shape lies outside the plausible range" in warning

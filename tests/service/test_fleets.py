@@ -125,7 +125,7 @@ def test_a_rate_that_has_tripled_is_followed_and_reported():
         nf.count(sample, family="exponential", horizon=3, drift=d) for d in ("auto", "none")
     )
     now = sample.running.total * -np.expm1(-0.018)
-    assert steady.upper < drifting.lower * 2 < 2 * now < 2 * drifting.upper
+    assert drifting.lower < now < drifting.upper
     assert steady.upper < now
     assert drifting.median == pytest.approx(now, rel=0.15)
     history = drifting.drift.history

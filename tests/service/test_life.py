@@ -124,9 +124,9 @@ def test_the_default_never_gives_positive_data_a_negative_life():
     assert (life.b_lives[0].mle, life.exact) == (None, False)
 
 
-def test_the_default_b_life_lies_among_those_of_its_members():
+def test_an_average_b_life_lies_among_those_of_its_members():
     members = [nf.life(WEAR[:4], 20, name).b_lives[1].lower for name in ("weibull", "lognormal")]
-    assert min(members) < nf.life(WEAR[:4], 20).b_lives[1].lower < max(members)
+    assert min(members) < nf.life(WEAR[:4], 20, "weibull+lognormal").b_lives[1].lower < max(members)
 
 
 def test_a_range_is_a_normal_prior_on_the_log_scale():
