@@ -24,7 +24,7 @@ _PATTERNS = tuple(
             # USER:...@HOST/ or USER:...@HOST:PORT, with no slash in front.
             r"((?<![^\s'\"=(])[\w.+-]+:)(?![\\/])\S*(?=@[^\s@/]*(?:/|:\d))",
             # An option of a URL, or of a libpq connection string.
-            r"(?i)((?:password|passwd|pwd|secret|token)\s*=\s*)(?:\\?'[^']*'|[^\s&]+)",
+            r"(?i)((?:password|passwd|pwd|(?<=[?&;_])(?:secret|token))\s*=\s*)(?:\\?'[^']*'|[^\s&]+)",
         ),
     )
 )

@@ -11,7 +11,7 @@ from nextfail.files import write_file
 from nextfail.lookup.source import DEFAULT, Default, TableSource
 from nextfail.progress import Progress, watched
 from nextfail.registry import Registry
-from nextfail.requests import analyses, designs
+from nextfail.requests import analyses, decisions, designs
 from nextfail.requests.base import Resources
 from nextfail.requests.report import TITLE, ReportRequest
 from nextfail.requests.samples import GroupsRequest, SampleRequest, Times
@@ -44,6 +44,9 @@ class PredictionService:
     predict_many = method("predict_many", analyses.PredictManyRequest)
     life = method("life", analyses.LifeRequest)
     count = method("count", analyses.CountRequest)
+    risk = method("risk", decisions.RiskRequest)
+    replace = method("replace", decisions.ReplaceRequest)
+    contrast = method("contrast", decisions.ContrastRequest)
     fit = method("fit", analyses.FitRequest)
     compare = method("compare", analyses.CompareRequest)
     backtest = method("backtest", analyses.BacktestRequest)
@@ -79,7 +82,11 @@ class PredictionService:
         """
         from nextfail.requests.questions import QUESTIONS
 
-        kinds = {name: k for name, k in QUESTIONS.items() if issubclass(k, SampleRequest)}
+        kinds = {
+            name: k
+            for name, k in QUESTIONS.items()
+            if issubclass(k, SampleRequest) and not k.takes_groups
+        }
         kind = kinds[checked_choice(question, "question", tuple(kinds))]
         if not isinstance(samples, Mapping) or not samples:
             raise BadValueError("`samples` names no groups; give a dict, as read_groups returns.")

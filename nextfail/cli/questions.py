@@ -113,7 +113,7 @@ class _Question(click.Command):
             result = answer(self.kind, given, resources, executor)
         # The picture comes first, so that a closed pipe cannot lose it.
         if plot is not None and (panels := panels_of(result)):
-            write_file(plot, pictures.render(panels, pictures.picture_format(plot)))
+            write_file(plot, pictures.render(panels, pictures.picture_format(plot), warn))
         if "output" in typed:
             _write_page(result, str(self.name), given, page)
         else:

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from nextfail.arrays import Floats
+from nextfail.arrays import Floats, Mask
 from nextfail.data.coverage import beyond
 from nextfail.data.life_data import LifeData
 
@@ -33,7 +33,7 @@ def at_ages(data: LifeData, ages: Floats | float) -> LifeData:
     failed = data.upper + (0 if data.delays is None else data.delays) <= reached + slack
     gone = (data.upper == np.inf) & (data.lower <= reached + slack) & ~data.running
     gone |= (data.upper == np.inf) & (data.lower < reached - slack)
-    watched = (reached > data.entry) & ((reached > slack) | (data.started is None))
+    watched = _watched(data, reached, slack)
     cut = replace(
         data,
         lower=np.where(failed | gone, data.lower, reached),
@@ -44,7 +44,7 @@ def at_ages(data: LifeData, ages: Floats | float) -> LifeData:
         delays=None if data.delays is None else data.delays * failed,
         elapsed=None,
         clock_error=(0.0, 0.0),
-        in_service=data.started is not None,
+        in_service=data.started is not None or bool(data.process.after_failure),
         cell=None,
         ranks=None,
     )
@@ -59,11 +59,22 @@ def outcome(
     """
     reached = np.broadcast_to(ages, data.lower.shape)
     slack = _ROUNDING * (np.abs(reached) + horizon)
-    watched = (reached > data.entry) & ((reached > slack) | (data.started is None))
+    watched = _watched(data, reached, slack)
     unfailed, end = data.upper == np.inf, np.minimum(reached + horizon, limit)
     running = watched & (np.where(unfailed, data.lower, data.upper) > reached + slack)
     running &= reached < limit - slack
+    size = int(data.counts[running].sum())
+    if data.process.after_failure and data.ids is not None:
+        # A later row counts too, if its position was running then.
+        names = set(data.ids[running])
+        running |= ~watched & np.array([name in names for name in data.ids], dtype=bool)
     failed = running & (data.upper <= reached + horizon + slack) & ~beyond(data, limit)
     lost = running & unfailed & (data.lower < end - slack)
-    size, failures, losses = (int(data.counts[rows].sum()) for rows in (running, failed, lost))
-    return size, failures, losses
+    return size, int(data.counts[failed].sum()), int(data.counts[lost].sum())
+
+
+def _watched(data: LifeData, reached: Floats, slack: Floats) -> Mask:
+    """The rows that had begun. One that follows a failure begins at that very moment."""
+    if data.process.after_failure:
+        return np.asarray(reached >= np.maximum(data.entry, 0) - slack)
+    return np.asarray((reached > data.entry) & ((reached > slack) | (data.started is None)))

@@ -22,10 +22,12 @@ class Process:
     Attributes:
         counts_units: a sample has a number of units, and a life is that of one of them.
         after_failure: the value of that option; None where a failed unit is gone.
+        renews: a failure starts a new life. `mean` and `gain` are then of the first life alone.
     """
 
     counts_units: ClassVar[bool] = True
     after_failure: ClassVar[str | None] = None
+    renews: ClassVar[bool] = False
 
     def at_risk(self, units: int | None) -> int | None:
         """How many of so many units can fail; None if there is no end to their failures."""
@@ -100,6 +102,10 @@ class Replaced(Process):
     """
 
     after_failure = "replaced"
+    renews = True
+
+    def at_risk(self, units: int | None) -> None:
+        return None
 
 
 ONCE, COUNTLESS = Process(), Countless()

@@ -101,7 +101,14 @@ class RiskSet:
             cells=np.full(len(counts), cell),
             start=birth,
             size=int(counts.sum()),
+            process=data.process if data.process.after_failure else ONCE,
         )
+
+    def replacement(self) -> "RiskSet":
+        """One new unit, which starts now in the cell of the first group."""
+        zero = np.zeros(1)
+        new = {"ages": zero, "waits": zero, "unseen": zero, "counts": zero + 1, "new": zero == 0}
+        return replace(self.take(np.zeros(1, dtype=np.int64)), **new, start=0.0, skip=0.0)
 
     def from_minus_infinity(self, data: LifeData) -> "RiskSet":
         """The same new units, for a distribution under which lives can be negative."""
@@ -121,9 +128,14 @@ class RiskSet:
         return self.process.at_risk(self.size)
 
     @property
+    def most(self) -> int | None:
+        """The greatest possible number of failures; None if there is no such."""
+        return None if self.process.after_failure and self.size else self.size
+
+    @property
     def one_age(self) -> bool:
         """Whether the units have all survived to one age, and every later failure counts."""
-        plain = self.limit == np.inf and not self.windowed
+        plain = self.limit == np.inf and not (self.windowed or self.process.after_failure)
         return len(self.ages) == 1 and plain and not (self.new[0] or self.waits[0])
 
     @property

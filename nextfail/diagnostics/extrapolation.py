@@ -27,6 +27,11 @@ def far_failures(reach: Reach, steps: Ints, size: int | None, predicted: Floats)
 def far_counts(reach: Reach, units: RiskSet, expected: float, deadline: float) -> bool:
     """For a count of `units` by `deadline`, whose mean is `expected`."""
     size = units.binomial_size
+    if units.process.after_failure:
+        # A replacement is new, so the horizon takes it no further than one life.
+        most = 3.0 if units.process.renews else np.inf
+        gain = min(expected / (units.size or 1), most)
+        return bool(_is_far(reach, np.array(gain), np.array(deadline * (gain < most))))
     gain = expected if size is None else -np.log1p(-min(expected / size, 1))
     return bool(_is_far(reach, np.array(gain), np.array(deadline)))
 

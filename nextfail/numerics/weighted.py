@@ -79,3 +79,15 @@ def mid_distribution(values: Floats, weights: Floats) -> WeightedValues:
 def or_no_weight(log_weight: Floats) -> Floats:
     """A log weight that overflowed, or lost all its digits, becomes -inf."""
     return np.where(np.isfinite(log_weight), log_weight, -np.inf)
+
+
+def column_quantiles(values: Floats, weights: Floats, p: Floats) -> Floats:
+    """The quantiles of each column, whose rows have `weights`; one row for each of `p`."""
+    order = np.argsort(values, axis=0)
+    shares = weights[order] / weights.sum()
+    columns = zip(
+        (np.cumsum(shares, axis=0) - shares / 2).T,
+        np.take_along_axis(values, order, 0).T,
+        strict=True,
+    )
+    return np.transpose([np.interp(p, reached, ordered) for reached, ordered in columns])

@@ -1,6 +1,7 @@
 """What the pictures share: colours, a time axis, and text that stays text."""
 
-from typing import TYPE_CHECKING, Any
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
@@ -24,10 +25,76 @@ LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 # Held while using what matplotlib shares among threads: its settings and its list of figures.
 GLOBAL_STATE = ProcessLock()
 
+# Marks one part of each result that has been drawn.
+_ESTIMATE = "_nextfail_result"
 _MOST_POINTS = 400
 _LONGEST_LABEL = 60
 # The labelled times of a decade, on an axis of fewer than so many decades.
 _LOG_TICKS = ((1.3, (1, 1.5, 2, 3, 5, 7)), (3, (1, 2, 5)))
+
+
+class Look(NamedTuple):
+    """How one result is drawn. With a label it has one colour, and so can share its axes."""
+
+    label: str
+    colour: str
+    interval: str
+
+    @classmethod
+    def on(cls, ax: "Axes | None", label: str | None, colour: str | None, interval: str) -> "Look":
+        """The look of the next result on `ax`. Any but the first gets a label and a new colour."""
+        drawn = 0 if ax is None else sum(_ESTIMATE in vars(each) for each in ax.get_children())
+        label = label or (f"result {drawn + 1}" if drawn else "")
+        return cls(legend_text(label), colour or SERIES[drawn % len(SERIES)], interval)
+
+    def draw(self, ax: "Axes", at: Floats, bounds: Floats, name: str = "estimate") -> None:
+        """Draw the estimate, which is the middle row of `bounds`, and the band of the others."""
+        self.line(ax, at, bounds[1], name)
+        self.band(ax, at, bounds[0], bounds[2])
+
+    def line(self, ax: "Axes", at: Floats, values: Floats, name: str) -> None:
+        (line,) = ax.plot(at, values, color=self.colour, label=self.label or name)
+        vars(line)[_ESTIMATE] = True
+
+    def band(self, ax: "Axes", at: Floats, lower: Floats, upper: Floats) -> None:
+        name = "" if self.label else self.interval
+        ax.fill_between(at, lower, upper, color=self.colour, alpha=0.2, linewidth=0, label=name)
+
+    def mark(self, ax: "Axes", at: Floats, values: Floats) -> None:
+        """Draw the data."""
+        colour, name = (self.colour, "") if self.label else (OBSERVED, "observed")
+        ax.plot(
+            at, values, "o", color=colour, ms=4.5 if len(at) <= 60 else 2.5, label=name, zorder=3
+        )
+
+
+def in_look(
+    ax: "Axes | None", label: str | None, colour: str | None, draw: Callable[["Axes"], "Axes"]
+) -> "Axes":
+    """Draw a picture of many parts, and put them in one colour if it is to share its axes."""
+    ax = given_or_new(ax)
+    look, before = Look.on(ax, label, colour, ""), set(ax.get_children())
+    limits = (ax.get_xlim(), ax.get_ylim()) if ax.has_data() else None
+    draw(ax)
+    parts = [each for each in (*ax.lines, *ax.collections, *ax.patches) if each not in before]
+    for part in parts if look.label or colour else ():
+        filled = part not in ax.lines and getattr(part, "get_fill", lambda: True)()
+        part.set(color=look.colour, alpha=0.15 if filled else 1)
+        if look.label:
+            part.set_label("")
+    if look.label:
+        ax.plot([], [], color=look.colour, label=look.label)
+    for part in parts[:1]:
+        vars(part)[_ESTIMATE] = True
+    if limits:
+        across, up = np.append(limits[0], ax.get_xlim()), np.append(limits[1], ax.get_ylim())
+        ax.set(xlim=(across.min(), across.max()), ylim=(up.min(), up.max()))
+    return finish(ax, ax.get_title("left")) if look.label or colour else ax
+
+
+def legend_text(name: str) -> str:
+    """A user's name as matplotlib will show it: one with a leading underscore it would hide."""
+    return "\u200b" * name.startswith("_") + shortened(name).replace("$", r"\$")
 
 
 def require_matplotlib() -> None:

@@ -1,4 +1,4 @@
-"""Pictures of life: the reliability over age, and a B-life against a stress."""
+"""Pictures of life: the reliability and the hazard over age, and a B-life against a stress."""
 
 from collections.abc import Mapping
 from typing import TYPE_CHECKING
@@ -6,28 +6,58 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from nextfail.arrays import Floats
-from nextfail.data import Sample
-from nextfail.output import axes
+from nextfail.data import Sample, life_data
+from nextfail.output import axes, wording
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
 def draw_reliability(
-    ax: "Axes | None", sample: Sample, ages: Floats, bounds: Floats, interval: str, title: str
+    ax: "Axes | None",
+    sample: Sample,
+    ages: Floats,
+    bounds: Floats,
+    observed: tuple[Floats, Floats],
+    look: axes.Look,
+    title: str,
 ) -> "Axes":
-    """Draw the reliability at `ages`. The rows of `bounds` are lower, estimate and upper."""
+    """Draw the reliability at `ages`, and the `observed` ages and shares surviving.
+
+    The rows of `bounds` are lower, estimate and upper.
+    """
     ax = axes.given_or_new(ax)
-    ax.plot(ages, 100 * bounds[1], color=axes.PREDICTED, label="estimate")
-    ax.fill_between(ages, *100 * bounds[::2], color=axes.BAND, linewidth=0, label=interval)
-    if ages[0] < (reached := max(sample.now, sample.failed.times.max(initial=-np.inf))) < ages[-1]:
+    before = (*ax.get_xlim(), ax.get_ylim()[0]) if ax.has_data() else (np.inf, -np.inf, 100)
+    look.draw(ax, ages, 100 * bounds)
+    keep = axes.thinned(len(observed[0]))
+    if len(keep):
+        look.mark(ax, observed[0][keep], 100 * observed[1][keep])
+    reached = max(sample.now, life_data(sample).span[1])
+    if ages[0] < reached < ages[-1] and not look.label:
         ax.axvline(reached, color=axes.GUIDE, linestyle=":", label="end of the data")
     axes.set_time_axis(ax, ages[0], ages[-1], axes.time_label(sample))
+    ax.set_xlim(min(before[0], ax.get_xlim()[0]), max(before[1], ax.get_xlim()[1]))
     # The lower bound shows as far as the data go. Beyond that it may dwarf the estimate.
     least = min(bounds[1].min(), bounds[0][ages <= reached].min(initial=1))
-    lowest = max(100 * (least - 0.6 * (1 - least)), 0)
+    lowest = min(max(100 * (least - 0.6 * (1 - least)), 0), before[2])
     ax.set_ylim(lowest, 100 + 0.02 * (100 - lowest or 1))
     ax.set_ylabel("reliability (%)")
+    return axes.finish(ax, title)
+
+
+def draw_hazard(
+    ax: "Axes | None", sample: Sample, ages: Floats, bounds: Floats, look: axes.Look, title: str
+) -> "Axes":
+    """Draw the hazard at `ages`. The rows of `bounds` are lower, estimate and upper."""
+    ax = axes.given_or_new(ax)
+    right, top = (ax.get_xlim()[1], ax.get_ylim()[1]) if ax.has_data() else (-np.inf, 0)
+    highest = bounds[1][np.isfinite(bounds[1])].max(initial=0)
+    top = max(top, 1.05 * min(np.nanmax(bounds[2]), 2 * highest)) or 1
+    look.draw(ax, ages, np.minimum(bounds, 1e3 * top))
+    axes.set_time_axis(ax, min(ages[0], 0), ages[-1], axes.time_label(sample))
+    ax.set_xlim(right=max(right, ax.get_xlim()[1]))
+    ax.set_ylim(0, top)
+    ax.set_ylabel(axes.shortened(f"failures {wording.per_unit(sample)}"), **axes.LITERAL)
     return axes.finish(ax, title)
 
 

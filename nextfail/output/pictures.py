@@ -2,18 +2,20 @@
 
 import io
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 from nextfail.errors import FileError, LimitError
 from nextfail.filters import ignoring
+from nextfail.notes import Note
 from nextfail.output import axes
 from nextfail.progress import tick
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 MOST_PANELS = 36
 # With no date in it, the same forecast gives the same file.
@@ -41,7 +43,9 @@ def picture_format(path: Path) -> str:
     return name
 
 
-def render(panels: Mapping[str, Drawable], file_format: str) -> bytes:
+def render(
+    panels: Mapping[str, Drawable], file_format: str, warn: Callable[[Iterable[str]], object] = list
+) -> bytes:
     """One picture file, with a panel for each result; a name replaces its panel's title."""
     if len(panels) > MOST_PANELS:
         raise LimitError(
@@ -63,9 +67,26 @@ def render(panels: Mapping[str, Drawable], file_format: str) -> bytes:
             axes.set_title(ax, name)
     tick()
     file = io.BytesIO()
+    if file_format != "svg":
+        warn(_missing_glyphs(figure))
     with _settings_for_saving():
         figure.savefig(file, format=file_format, dpi=150, metadata=_METADATA[file_format])
     return file.getvalue()
+
+
+def _missing_glyphs(figure: "Figure") -> Iterator[str]:
+    from matplotlib import font_manager, text
+
+    known = font_manager.get_font(
+        font_manager.findfont(font_manager.FontProperties())
+    ).get_charmap()
+    letters = {letter for each in figure.findobj(text.Text) for letter in each.get_text()}
+    if missing := sorted(c for c in letters if c.isprintable() and ord(c) not in known):
+        sentence = (
+            f"The picture's font has no {' '.join(missing[:3])}, which will show as boxes; save "
+            "it as .svg, for which a browser finds a font."
+        )
+        yield Note("missing-glyphs", sentence)
 
 
 @contextmanager

@@ -29,6 +29,11 @@ _INTERVALS = {
     "marginal": "from the fitted distribution alone, taking the estimates as the truth",
 }
 INDEPENDENT = "Units fail independently, and the distribution also holds beyond the data."
+_AFTER_FAILURE = {
+    None: "none is replaced",
+    "replaced": "one that fails is replaced at once by a new one",
+    "repaired": "one that fails is repaired at once and goes on at its age",
+}
 _SIDES = {"two-sided": "interval", "lower": "lower bound", "upper": "upper bound"}
 # A header such as "hours" can follow a number; one such as "voltage" is said once, in brackets.
 _UNIT = re.compile(
@@ -69,6 +74,23 @@ def with_unit(time: str, sample: Sample) -> str:
     if time == "1" and len(unit) > 3:
         unit = unit.removesuffix("s")
     return f"{time} {unit}" if _UNIT.fullmatch(sample.unit) else time
+
+
+def per_unit(sample: Sample) -> str:
+    """What follows a rate, such as "per day"."""
+    unit = with_unit("1", sample)[2:]
+    return f"per {unit}{'s' * (' ' in unit)}" if unit else "per unit of time"
+
+
+def further_time(span: str, horizon: float, date: str | None, sample: Sample) -> str:
+    """A horizon, of which `span` is the caller's wording: "in the next year, to 2027-06-30"."""
+    ahead, number = span.removeprefix("1 "), f"{horizon:.12g}"
+    if date:
+        return f"in the next {ahead}, to {date}" if span else f"by {date}"
+    if span[-1:].isalpha():
+        return f"in the next {ahead}"
+    time = with_unit(number, sample)
+    return f"within a further time of {time}" if time == number else f"in the next {time}"
 
 
 def about(time: float, sample: Sample) -> str:
@@ -115,6 +137,11 @@ def data_fact(sample: Sample) -> tuple[str, str]:
     if sample.n is None:
         return "Data", f"Out of very many units, {parts[0]}."
     parts.append(_running(sample))
+    if after := data.process.after_failure:
+        if data.calendar and data.calendar.as_of:
+            parts.append(f"the records end on {data.calendar.as_of}")
+        parts[0] = f"{counted(sample.r, 'failure')} of units that are then {after}"
+        return "Data", f"{'; '.join(parts)}."
     if withdrawn := sample.withdrawn.total:
         verb = "was" if withdrawn == 1 else "were"
         parts.append(f"{withdrawn:,} {verb} withdrawn unfailed")
@@ -158,7 +185,8 @@ def assumption_fact(sample: Sample) -> tuple[str, str]:
     text = INDEPENDENT
     text += _coverage(sample)
     if sample.in_service:
-        text += " All units gain running time at the same rate, and none is replaced."
+        after = _AFTER_FAILURE[life_data(sample).process.after_failure]
+        text += f" All units gain running time at the same rate, and {after}."
     elif sample.withdrawn.total:
         text += " Withdrawn units were no weaker than the rest, and are not forecast."
     return "Assumed", text

@@ -4,6 +4,7 @@ With S the survival function, and a unit that has survived to the age a:
 
     B-life of p     the t with S(t) / S(a) = 1 - p
     reliability     R(t) = S(t) / S(a)
+    hazard          h(t) = -d ln S / dt
     mean life       ∫ t(H) e^(-H) dH, where t(H) is the age at which ln(S(a) / S(t)) = H
 
 Each is given on a scale on which its posterior is smooth, and on which longer lives are greater.
@@ -50,6 +51,13 @@ class Unit:
         x = at.model.transform.to_x(np.array([time]))
         gain = self._log_survival(at) - at.log_survival(x, self.condition)
         return np.asarray(-np.log(np.where(np.isnan(gain), np.inf, np.maximum(gain, 0)))[..., 0])
+
+    def hazard(self, ages: Floats, at: Parameters) -> Floats:
+        """-ln h, from the gain between two `ages` that are close together."""
+        logs = at.log_survival(at.model.transform.to_x(ages), self.condition)
+        gain = logs[..., 0] - logs[..., 1]
+        gain = np.where(np.isnan(gain), np.inf, np.maximum(gain, 0))
+        return np.asarray(-np.log(gain / (ages[1] - ages[0])))
 
     def mean_life(self, at: Parameters) -> Floats:
         """The expected age at failure; infinite where there is none."""

@@ -59,17 +59,17 @@ class JointDraws:
         """See `HazardDraws.take`."""
         return JointDraws(tuple(_Pooled.of(m.members, m.place[index]) for m in self.modes))
 
-    def shares(self, units: RiskSet, delay: float) -> Floats:
-        """Each mode's share of the failures expected within `delay`: ∫ S dH_mode, over ∫ S dH."""
+    def by_mode(self, units: RiskSet, delay: float) -> Floats:
+        """Each mode's part of the failures expected of `units` within `delay`: ∫ S dH_mode."""
         few = self.take(np.arange(0, len(self.weights), 8)) if len(self.weights) > 1 else self
         delays = delay * np.linspace(0, 1, _STEPS + 1) ** 2
         gains = np.minimum([mode.gains(units, delays) for mode in few.modes], 1e100)
         tick()
         steps = np.diff(gains, axis=2)
-        failing = -np.diff(np.exp(-gains.sum(axis=0)), axis=1) @ np.diag(units.counts)
+        failing = np.diff(units.process.mean(gains.sum(axis=0)), axis=1) * units.counts
         tick()
         expected = (steps / np.maximum(steps.sum(axis=0), 1e-300) * failing).sum(axis=(1, 2, 3))
-        return np.asarray(expected / (expected.sum() or 1.0))
+        return np.asarray(expected / len(few.weights))
 
 
 @dataclass(frozen=True, eq=False)

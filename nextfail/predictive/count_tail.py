@@ -24,11 +24,15 @@ _CONVOLUTION_BUDGET = 1_500_000
 # Draws are pooled in bins this wide, in standard deviations of the count given the parameters.
 _BIN = 0.5
 _MOST_LOG_ODDS = 60.0
+# A number of trials that no count comes near.
+_COUNTLESS = 1e13
 
 
 def is_exact(units: RiskSet, draws: int) -> bool:
     """Whether `count_tail` needs no approximation for so many draws."""
-    if len(units.ages) == 1:
+    if units.process.renews:
+        return False
+    if len(units.ages) == 1 or units.binomial_size is None:
         return True
     whole = len(units.ages) <= FEW_GROUPS and bool((units.counts % 1 == 0).all())
     return whole and draws * float(units.counts.sum()) ** 2 <= _CONVOLUTION_BUDGET
@@ -36,13 +40,22 @@ def is_exact(units: RiskSet, draws: int) -> bool:
 
 def count_tail(units: RiskSet, gains: Floats, weights: Floats) -> Tail:
     """The tail for `gains` shaped (draws, delays, groups). What no `steps` alters is done here."""
-    if len(units.ages) == 1 and (units.binomial_size is None or len(weights) == 1):
-        m = units.binomial_size
-        gains = gains * (units.counts if m is None else 1)
-        return lambda which, steps: weights @ spacing_cdf(gains[:, which, 0], steps, m)
+    if (m := units.binomial_size) is None or (len(units.ages) == 1 and len(weights) == 1):
+        total = gains @ units.counts if m is None else gains[..., 0]
+        return lambda which, steps: weights @ spacing_cdf(total[:, which], steps, m)
     if len(units.ages) > 1 and is_exact(units, len(weights)):
         return _convolved(-np.expm1(-gains), units.counts, weights)
     return _Binomials.of(gains, units.counts, weights).pooled().tail
+
+
+def matched_tail(cumulants: Floats) -> Tail:
+    """The tail at one delay of a count with no limit, from three cumulants of equal draws."""
+    mean, variance, third = np.nan_to_num(cumulants)[:, None]
+    mean = np.clip(mean, 1e-30, _COUNTLESS / 10)
+    variance = np.clip(variance, 1e-9 * mean, _COUNTLESS)
+    odds, chance = np.log(mean / (_COUNTLESS - mean)), np.clip((1 - third / variance) / 2, -1e6, 1)
+    weights = np.full(odds.shape, 1 / odds.size)
+    return _Unlimited(_COUNTLESS, weights, odds, variance / mean, chance).pooled().tail
 
 
 def _convolved(failing: Floats, counts: Floats, weights: Floats) -> Tail:
@@ -131,10 +144,10 @@ class _Binomials(NamedTuple):
         pairs = (
             total / 2 * np.array([1 + skew / half, 1 - skew / half]),
             centre + offsets,
-            np.clip(along(self.narrowing), 0, 1),
+            np.clip(along(self.narrowing), 0, max(self.narrowing.max(), 1)),
             along(self.tilt),
         )
-        return _Binomials(
+        return type(self)(
             self.size, *(np.hstack(list(pair.reshape(2, delays, span))) for pair in pairs)
         )
 
@@ -147,12 +160,35 @@ class _Binomials(NamedTuple):
         near = (np.abs(k - mean) < 20 + 9 * np.sqrt(variance)) & (variance > 1e-100)
         chance = np.asarray(k <= mean + 0.5, dtype=float)
         rows, columns = np.nonzero(near & (self.weights[which] > 0))
-        odds, mean = odds[rows, columns] + self.tilt[which[rows], columns], mean[rows, columns]
+        chance[rows, columns] = self._at_least(
+            steps[rows] - mean[rows, columns],
+            variance[rows, columns],
+            odds[rows, columns],
+            self.tilt[which[rows], columns],
+        )
+        return np.asarray((chance * self.weights[which]).sum(axis=1))
+
+    @staticmethod
+    def _at_least(excess: Floats, variance: Floats, odds: Floats, tilt: Floats) -> Floats:
+        """The chance that a component reaches its mean plus `excess`."""
+        odds = odds + tilt
         p, q = special.expit(odds), special.expit(-odds)
-        trials = variance[rows, columns] / (p * q)
-        needed = steps[rows] - (mean - trials * p)
+        trials = variance / (p * q)
+        needed = excess + trials * p
         open_ = (needed > 0) & (needed < trials + 1)
         found = np.asarray(needed <= 0, dtype=float)
         found[open_] = spacing_cdf(np.logaddexp(0, odds[open_]), needed[open_], trials[open_])
-        chance[rows, columns] = found
-        return np.asarray((chance * self.weights[which]).sum(axis=1))
+        return found
+
+
+class _Unlimited(_Binomials):
+    """Its `tilt` is the chance of a trial. Below 0, that makes a negative binomial distribution."""
+
+    @staticmethod
+    def _at_least(excess: Floats, variance: Floats, odds: Floats, tilt: Floats) -> Floats:
+        p = np.where(np.abs(tilt) < 1e-5, 1e-5, np.minimum(tilt, 1 - 1e-9))
+        trials = variance / (p * (1 - p))
+        needed = excess + trials * p
+        rest = np.where(p > 0, trials - needed + 1, -trials)
+        found = special.betainc(needed, rest, np.where(p > 0, p, p / (p - 1)))
+        return np.asarray(np.where((needed > 0) & (rest > 0), found, needed <= 0))

@@ -26,7 +26,7 @@ class CountDistribution:
     @property
     def most(self) -> int:
         """The greatest possible count."""
-        size = self.predictive.units.size
+        size = self.predictive.units.most
         return MAX_N if size is None else size
 
     def cdf(self, count: Floats, size: float = 0.01) -> Floats:

@@ -217,11 +217,8 @@ def window_gains(draws: HazardDraws, units: RiskSet, delays: Floats) -> Floats:
 def mean_counts(draws: HazardDraws, units: RiskSet, delay: float) -> Floats:
     """For each draw, the expected number of failures within `delay`."""
     gain = window_gains(draws, units, np.array([delay]))[:, 0]
-    return np.asarray(np.minimum(units.process.mean(gain) @ units.counts, _most(units)))
-
-
-def _most(units: RiskSet) -> float:
-    return np.inf if units.size is None or units.process.counts_units else units.size
+    most = np.inf if units.most is None else units.most
+    return np.asarray(np.minimum(units.process.mean(gain) @ units.counts, most))
 
 
 def expected_count(draws: HazardDraws, units: RiskSet, delay: float) -> float:

@@ -123,6 +123,13 @@ class DriftDraws:
         factors *= self.draws.gains(units, delays)[self.which]
         return np.asarray(factors)
 
+    def multipliers(self, edges: Floats) -> Floats:
+        """Their means between the delays `edges`: one row a step, and one column a path."""
+        used = int(np.searchsorted(self.knots, edges[-1] * (1 - 1e-12))) or 1
+        reached = np.clip(edges[:, None], self.knots[:used], np.append(self.knots[1:used], np.inf))
+        shares = np.diff(reached, axis=0) / np.diff(edges)[:, None]
+        return np.asarray(shares @ self.paths.multipliers(used)[:, self.columns] * self.corrections)
+
     def take(self, index: Ints) -> "DriftDraws":
         """See `HazardDraws.take`."""
         kept, which = np.unique(self.which[index], return_inverse=True)

@@ -16,7 +16,7 @@ from nextfail.numerics.search import solve_increasing
 from nextfail.numerics.sides import smallest_tail
 from nextfail.posterior.confidence import Function, life_bounds
 from nextfail.posterior.life import Unit, reliability_from
-from nextfail.posterior.marginal import SampledMarginal
+from nextfail.posterior.marginal import SampledMarginal, mixture_quantiles
 from nextfail.posterior.posterior import Posterior
 from nextfail.predictive.draw_average import HazardSource
 
@@ -36,6 +36,12 @@ class LifeCurve(Protocol):
     def mean_life(self, tails: Floats) -> Floats:
         """The mean age at failure."""
 
+    def hazard(self, ages: Floats, tails: Floats) -> Floats:
+        """The failure rate of the survivors, between two `ages` that are close together."""
+
+    def b_life_quantiles(self, share: float, p: Floats) -> Floats:
+        """The posterior quantiles of a B-life."""
+
 
 @dataclass(frozen=True, eq=False)
 class ParametricCurve:
@@ -53,6 +59,15 @@ class ParametricCurve:
 
     def mean_life(self, tails: Floats) -> Floats:
         return self._as_life(self._bounds(self.unit.mean_life, tails))
+
+    def hazard(self, ages: Floats, tails: Floats) -> Floats:
+        return np.exp(-self._bounds(partial(self.unit.hazard, ages), 1 - tails[::-1]))[::-1]
+
+    def b_life_quantiles(self, share: float, p: Floats) -> Floats:
+        marginals = [
+            each.marginal(partial(self.unit.b_life, share), 0.01) for each in self.posteriors
+        ]
+        return self._as_life(mixture_quantiles(marginals, self.weights, p))
 
     def _bounds(self, function: Function, tails: Floats) -> Floats:
         lower, median, upper = life_bounds(self.posteriors, self.weights, function, tails)
@@ -89,11 +104,15 @@ class SampledCurve:
         return cls(source, new, typical)
 
     def b_life(self, share: float, tails: Floats) -> Floats:
-        p = _with_median(tails)
+        return self.b_life_quantiles(share, _with_median(tails), smallest_tail(tails))
+
+    def b_life_quantiles(self, share: float, p: Floats, size: float = 0.01) -> Floats:
         closed = (p > 0) & (p < 1)
 
         def excess(index: Ints, log_delay: Floats) -> Floats:
-            columns = zip(self._hazards(np.exp(log_delay), p).T, p[closed][index], strict=True)
+            columns = zip(
+                self._hazards(np.exp(log_delay), np.array([size])).T, p[closed][index], strict=True
+            )
             found = [self._quantiles(np.log(column), 1 - each) for column, each in columns]
             return np.asarray(np.ravel(found) - np.log(-np.log1p(-share)))
 
@@ -120,6 +139,11 @@ class SampledCurve:
         log_means = special.logsumexp(terms + np.log(spread * np.cosh(nodes) * step), axis=1)
         log_means[terms[:, -1] > log_means - 7] = np.inf  # the sum has not died away
         return self.unit.start + np.exp(self._quantiles(log_means, p))
+
+    def hazard(self, ages: Floats, tails: Floats) -> Floats:
+        p = _with_median(tails)
+        gains = np.diff(self._hazards(np.maximum(ages - self.unit.start, 0), p))[:, 0]
+        return np.exp(self._quantiles(np.log(np.maximum(gains, 0) / (ages[1] - ages[0])), p))
 
     def _hazards(self, delays: Floats, p: Floats) -> Floats:
         return self.source.draws(smallest_tail(p)).gains(self.unit, delays)[..., 0]

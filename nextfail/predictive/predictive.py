@@ -18,6 +18,7 @@ from nextfail.posterior.quadrature import extra_depth
 from nextfail.predictive.conditional_method import ConditionalMethod
 from nextfail.predictive.count_tail import is_exact
 from nextfail.predictive.draw_average import DrawAverage, HazardSource, expected_count, mean_counts
+from nextfail.predictive.renewals import RenewalAverage
 
 _LOG_DELAYS = (-745.0, 709.78)  # the range of floating point
 # A delay that stands for never, where a failure need not come.
@@ -68,7 +69,12 @@ class Predictive:
     def of(cls, sources: Sequence[HazardSource], weights: Floats, units: RiskSet) -> "Predictive":
         """The distribution for `units`, averaged over `sources`."""
         units, end = units.condensed(), np.inf
-        if units.limit == np.inf and not units.windowed and len(units.ages):
+        if (
+            units.limit == np.inf
+            and not units.windowed
+            and not units.process.renews
+            and len(units.ages)
+        ):
             oldest = max(source.end_of_life() for source in sources)
             end = float(oldest + (units.start - units.ages + units.waits).max())
         parts = tuple(_integrator(source, units) for source in sources)
@@ -99,8 +105,13 @@ class Predictive:
             return 0.0
         delay = time - self.start
         with np.errstate(all="ignore"):
-            means = [expected_count(each.draws(), self.units, delay) for each in self.sources]
-        return float(min(self.weights @ means, self.units.size or np.inf))
+            means = [
+                part.means(delay).mean()
+                if isinstance(part, RenewalAverage)
+                else expected_count(source.draws(), self.units, delay)
+                for source, part in zip(self.sources, self.parts, strict=True)
+            ]
+        return float(min(self.weights @ means, self.units.most or np.inf))
 
     def estimate(self, time: float) -> float:
         """The posterior median of the expected number of failures by `time`.
@@ -109,11 +120,16 @@ class Predictive:
         """
         if self.units.size == 0:
             return 0.0
+        means, weights, delay = [], [], time - self.start
         with np.errstate(all="ignore"):
-            draws = [each.draws(dense=True) for each in self.sources]
-            means = np.concatenate([mean_counts(d, self.units, time - self.start) for d in draws])
-        weights = np.concatenate([w * d.weights for w, d in zip(self.weights, draws, strict=True)])
-        values, shares = mid_distribution(means, weights)
+            for source, part, weight in zip(self.sources, self.parts, self.weights, strict=True):
+                if isinstance(part, RenewalAverage):
+                    means.append(part.means(delay))
+                    weights.append(np.full(len(means[-1]), weight / len(means[-1])))
+                else:
+                    means.append(mean_counts(draws := source.draws(dense=True), self.units, delay))
+                    weights.append(weight * draws.weights)
+        values, shares = mid_distribution(np.concatenate(means), np.concatenate(weights))
         return float(np.interp(0.5, shares, values))
 
     def after(self, delay: float) -> "Predictive":
@@ -225,4 +241,4 @@ def _integrator(source: HazardSource, units: RiskSet) -> Integrator:
             0
         ] >= data.failures.times.max(initial=data.span[0]):
             return ConditionalMethod(source.quadrature, units)
-    return DrawAverage(source, units)
+    return (RenewalAverage if units.process.renews else DrawAverage)(source, units)

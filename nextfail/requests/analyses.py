@@ -153,7 +153,11 @@ class LifeOptions(ModelRequest[Answer]):
     ] = None
     at: Annotated[
         ArrayLike | None,
-        Option("The ages at which to give the reliability.", "T1,T2,...", kind=Kind.TIMES),
+        Option(
+            "The ages at which to give the reliability and the hazard.",
+            "T1,T2,...",
+            kind=Kind.TIMES,
+        ),
     ] = None
     age: Annotated[
         Time,
@@ -183,7 +187,7 @@ class LifeRequest(LifeOptions[Life]):
         "pumps.csv --family weibull:shape=1.5..3 --at 1000,5000 --age 500",
         "oven.csv --stress celsius=arrhenius --use celsius=40",
     )
-    picture = "the reliability over age, or life against stress"
+    picture = "the reliability or, with stresses, the life; with `at`, the hazard too"
 
     def _analyse(self, sample: Sample, context: FitContext) -> Life:
         options = Options.checked(self.level, self.side, "median", "auto", self.seed)

@@ -3,10 +3,10 @@
 from collections.abc import Mapping
 from concurrent.futures import Executor
 from dataclasses import MISSING
-from typing import Any
+from typing import Any, cast
 
 from nextfail.errors import MissingOptionError
-from nextfail.requests import analyses, designs
+from nextfail.requests import analyses, decisions, designs
 from nextfail.requests.base import Declared, Request, Resources
 from nextfail.requests.reading import DataRequest
 from nextfail.requests.report import ReportRequest
@@ -19,6 +19,9 @@ QUESTIONS: dict[str, type[Request[Any]]] = {
     "predict": analyses.PredictRequest,
     "life": analyses.LifeRequest,
     "count": analyses.CountRequest,
+    "risk": decisions.RiskRequest,
+    "replace": decisions.ReplaceRequest,
+    "contrast": decisions.ContrastRequest,
     "fit": analyses.FitRequest,
     "compare": analyses.CompareRequest,
     "backtest": analyses.BacktestRequest,
@@ -82,6 +85,6 @@ def request_of(
     header_of = dict(zip(own.get("stress", ()), headers, strict=True))
     for name in own.keys() & {"stress", "use"}:
         own[name] = {header_of.get(key, key): value for key, value in own[name].items()}
-    if isinstance(read, dict):
+    if isinstance(read, dict) and not kind.takes_groups:
         return GroupsRequest(kind((), **own), read, executor=executor)
-    return kind(read, **own, **workers)
+    return kind(cast("Any", read), **own, **workers)

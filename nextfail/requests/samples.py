@@ -17,11 +17,12 @@ from nextfail.lookup.workers import map_tasks
 from nextfail.notes import surviving
 from nextfail.options import Kind, Option
 from nextfail.requests.base import Answer, Request, Resources, request
-from nextfail.requests.shared import RECORDS, STRESSES, Level, Seed, Time
+from nextfail.requests.shared import RECORDS, STRESSES, AfterFailure, Level, Seed, Time
 from nextfail.results import Groups
 from nextfail.results.base import Result
 from nextfail.service.options import DRIFTS, checked_choice, checked_seed
 from nextfail.service.records import LOT_ENTRIES, with_coverage
+from nextfail.service.recurrence import with_process
 
 Times: TypeAlias = ArrayLike | Sample
 _Other = TypeVar("_Other", bound="SampleRequest[Any]")
@@ -37,12 +38,15 @@ class SampleRequest(Request[Answer]):
 
     # Only a question that names units needs a row for each. The others merge those of one age.
     names_units: ClassVar[bool] = False
+    # Whether it is about all the groups together, and is not put to each.
+    takes_groups: ClassVar[bool] = False
 
     times: Times
     n: int | None = None
     _: KW_ONLY
     elapsed: float | None = None
     in_service: bool = False
+    after_failure: AfterFailure = None
     level: Level = 0.95
     warranty: Annotated[
         Time,
@@ -105,17 +109,22 @@ class SampleRequest(Request[Answer]):
         return kind(**{name: v for name, v in own.items() if kind.takes(name)} | changes)
 
     def _answer(self, resources: Resources) -> Answer:
+        sample = self._prepared()
+        with surviving(list(sample.notes)):
+            return self._analyse(sample, self._context(sample, resources))
+
+    def _prepared(self) -> Sample:
+        """The sample, with all that the options say of it."""
         sample = self._sample()
         sample = sample if self.names_units else without_ids(sample)
+        limits = {"warranty": self.warranty, "recorded_until": self.recorded_until}
         with surviving(list(sample.notes)):
-            sample = with_coverage(
-                sample,
-                recorded_until=self.recorded_until,
-                warranty=self.warranty,
+            return with_coverage(
+                with_process(sample, self.after_failure, **limits),
+                **limits,
                 reporting_delay=self.reporting_delay,
                 lot_entry=self.lot_entry,
             )
-            return self._analyse(sample, self._context(sample, resources))
 
     def _sample(self) -> Sample:
         shape: tuple[int, ...] = getattr(self.times, "shape", ())
@@ -125,7 +134,12 @@ class SampleRequest(Request[Answer]):
         from nextfail.io import read_sample
 
         stresses = dict(self.stress) if isinstance(self.stress, Mapping) else None
-        given = {"n": self.n, "elapsed": self.elapsed, "in_service": self.in_service}
+        given = {
+            "n": self.n,
+            "elapsed": self.elapsed,
+            "in_service": self.in_service,
+            "after_failure": self.after_failure,
+        }
         try:
             return read_sample(
                 cast("Any", self.times), stress_columns=stresses, **cast("Any", given)

@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from typing import Annotated, Any, TypeAlias
 
+from nextfail.data.process import AFTER_FAILURE
 from nextfail.numerics.sides import SIDES
 from nextfail.options import Kind, Option
 from nextfail.service.options import DRIFTS
@@ -80,5 +81,14 @@ Shapes: TypeAlias = Annotated[
         "Values for a shape that a family leaves open; every combination is taken.",
         "NAME=V1,V2,...",
         kind=Kind.GRID,
+    ),
+]
+AfterFailure: TypeAlias = Annotated[
+    str | None,
+    Option(
+        "A failed unit is 'replaced' by a new one, or 'repaired' and goes on at its age. Left out, "
+        "it is gone.",
+        "WHAT",
+        choices=tuple(AFTER_FAILURE),
     ),
 ]

@@ -8,6 +8,7 @@ from nextfail.results.acceleration import Ratio
 from nextfail.results.backtest import Backtest, PastForecast
 from nextfail.results.batch import ForecastBatch
 from nextfail.results.comparison import Candidate, Comparison
+from nextfail.results.contrast import Contrast, GroupContrast
 from nextfail.results.count import CountForecast, Period
 from nextfail.results.demonstration import Demonstration, DemonstrationTest
 from nextfail.results.drift import Drift, DriftPeriod
@@ -15,10 +16,12 @@ from nextfail.results.families import Families
 from nextfail.results.fit import Fit
 from nextfail.results.forecast import Combination, Forecast
 from nextfail.results.groups import Groups, Report
-from nextfail.results.life import BLife, Life, MeanLife, Reliability
+from nextfail.results.life import BLife, Hazard, Life, MeanLife, Reliability
 from nextfail.results.pivots import PivotTable
 from nextfail.results.plan import Plan, PlannedTest
 from nextfail.results.preview import Preview
+from nextfail.results.replacement import Replacement
+from nextfail.results.risk import Risk, UnitRisk
 from nextfail.results.simulation import Estimate, Performance, Simulation
 from nextfail.results.tables import Tables
 
@@ -28,6 +31,7 @@ __all__ = [
     "Candidate",
     "Combination",
     "Comparison",
+    "Contrast",
     "CountForecast",
     "Demonstration",
     "DemonstrationTest",
@@ -38,7 +42,9 @@ __all__ = [
     "Fit",
     "Forecast",
     "ForecastBatch",
+    "GroupContrast",
     "Groups",
+    "Hazard",
     "Life",
     "MeanLife",
     "PastForecast",
@@ -50,7 +56,10 @@ __all__ = [
     "Preview",
     "Ratio",
     "Reliability",
+    "Replacement",
     "Report",
+    "Risk",
     "Simulation",
     "Tables",
+    "UnitRisk",
 ]

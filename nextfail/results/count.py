@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from nextfail.arrays import Floats
 from nextfail.data import Sample, life_data
 from nextfail.numerics.sides import tail_probabilities
-from nextfail.output import count_plot, period_plot, wording
+from nextfail.output import axes, count_plot, period_plot, wording
 from nextfail.output.numbers import amount, as_given, percent, rough_percent
 from nextfail.output.page import Column, Facts, Page, Table
 from nextfail.predictive.counts import CountDistribution
@@ -19,6 +19,7 @@ from nextfail.results.arguments import as_points
 from nextfail.results.base import Record, Result, records
 from nextfail.results.drift import FOUND, Drift, drift_fact, history_table
 from nextfail.results.fit import Fit, model_fact, stress_fact
+from nextfail.results.recurrence import Recurrence, recurrence_facts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -73,6 +74,7 @@ class CountForecast(Result):
             "lower" and "upper" count.
         unreported: where reports are late, the failures that have come and are not yet on record.
             The other figures do not include them.
+        recurrence: the MTBF and the trend, where units are replaced or repaired.
         modes: the expected count by failure mode.
         cells: the count in each cell of an accelerated test. The other fields are for them all.
 
@@ -110,6 +112,7 @@ class CountForecast(Result):
     drift: Drift | None = None
     unreported: float | None = None
     textbook: "CountForecast | None" = None
+    recurrence: Recurrence | None = None
     _distribution: CountDistribution
     _span: str = ""
     _ends: tuple[float, ...] = ()
@@ -125,8 +128,13 @@ class CountForecast(Result):
         count = as_points(count, "count")
         return np.maximum(self.cdf(count) - self.cdf(np.ceil(count) - 1), 0)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(
+        self, ax: "Axes | None" = None, *, label: str | None = None, color: str | None = None
+    ) -> "Axes":
         """Draw the estimate and its bands, by period or over time, on `ax` or in a new figure."""
+        return axes.in_look(ax, label, color, self._draw)
+
+    def _draw(self, ax: "Axes") -> "Axes":
         further, predictive = self.horizon is not None, self._distribution.predictive
         levels = [
             self.level,
@@ -153,9 +161,8 @@ class CountForecast(Result):
         bands = count_plot.Bands(
             np.array(list(map(predictive.estimate, times))), np.transpose(bounds), names, self.side
         )
-        units = (
-            f" among {wording.counted(self._distribution.most, 'unit')}" if self.sample.n else ""
-        )
+        size = predictive.units.size if self.sample.n else None
+        units = "" if size is None else f" among {wording.counted(size, 'unit')}"
         return count_plot.draw(
             ax, self.sample, times - further * predictive.start, bands, further=further, units=units
         )
@@ -179,6 +186,7 @@ def _describe(count: CountForecast) -> Page:
         summary += f" A plain fit{of}, as other tools make, gives {amount(count.plug_in_expected)}."
     facts = [
         wording.data_fact(count.sample),
+        *recurrence_facts(count.recurrence, count.sample),
         model_fact(count.fit, count.family_weights),
         *stress_fact(count.fit),
         *wording.prior_fact(count.prior),
@@ -250,17 +258,11 @@ def _csv_table(count: CountForecast) -> Table:
 
 
 def _answer(count: CountForecast) -> str:
-    number = f"{count.by if count.by is not None else count.horizon or 0:.12g}"
-    time = wording.with_unit(number, count.sample)
-    further = count._span.removeprefix("1 ")
-    if count.by is not None:
-        period = f"by time {time}" if time == number else f"by {time}"
-    elif count.date:
-        period = f"in the next {further}, to {count.date}" if further else f"by {count.date}"
-    elif count._span[-1:].isalpha():
-        period = f"in the next {further}"
+    if count.by is None:
+        period = wording.further_time(count._span, count.horizon or 0, count.date, count.sample)
     else:
-        period = f"within a further time of {time}" if time == number else f"in the next {time}"
+        time = wording.with_unit(number := f"{count.by:.12g}", count.sample)
+        period = f"by time {time}" if time == number else f"by {time}"
     name = wording.interval_name(count.level, count.side)
     span = wording.span(f"{count.lower:,}", f"{count.upper:,}", count.side)
     what = "more failures"
@@ -268,6 +270,12 @@ def _answer(count: CountForecast) -> str:
         where = f" at {count.condition}" if count.condition else ""
         what = f"failures among {wording.counted(count.new, 'new unit')}{where}"
     answer = f"Expect {amount(count.estimate)} {what} {period}; the {name} is {span}."
+    if count._distribution.predictive.units.process.renews and count.side != "lower":
+        sure = count.level if count.side == "upper" else (1 + count.level) / 2
+        answer += (
+            f" That includes failures of replacements: {wording.counted(count.upper, 'spare')} "
+            f"will be enough, with {percent(round(sure, 12))} confidence."
+        )
     if count.unreported is not None:
         answer += (
             f" Another {amount(count.unreported)} have failed already, and are not yet on record."

@@ -1,7 +1,7 @@
 """The estimated parameters of a model."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -14,7 +14,7 @@ from nextfail.errors import MissingOptionError
 from nextfail.model.stress_design import StressDesign
 from nextfail.nonparametric.positions import plotting_positions
 from nextfail.numerics.sides import tail_probabilities
-from nextfail.output import probability_plot, wording
+from nextfail.output import axes, probability_plot, wording
 from nextfail.output.numbers import as_given, number_format, percent, rough_percent, significant
 from nextfail.output.page import Column, Facts, Page, Table
 from nextfail.posterior.point_estimate import PointEstimate
@@ -122,10 +122,25 @@ class Fit(Result):
                 return self._estimate.time_at(-np.log1p(-p), _at_use(self))
             return self.params["loc"] + self.params["scale"] * self.law.quantile(p)
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the failures on this family's probability paper, on `ax` or in a new figure."""
+    def plot(
+        self, ax: "Axes | None" = None, *, label: str | None = None, color: str | None = None
+    ) -> "Axes":
+        """Draw the failures on this family's probability paper, on `ax` or in a new figure.
+
+        Several fits can share `ax`, each with its own `label` and `color`.
+        """
         loc, series = self.params.get("loc", 0), plot_series(self)
-        return probability_plot.draw(ax, self.sample, self.law, loc, series, self.family)
+        values = [
+            f"{key} {significant(self.params[key], 3)}"
+            for key in self.free[:3]
+            if key in self.params
+        ]
+        counts = f"{self.sample.r:,} failed"
+        if self.sample.n is not None:
+            counts += f", {self.sample.n - self.sample.r:,} not"
+        series[0] = replace(series[0], summary="; ".join(filter(None, [", ".join(values), counts])))
+        look = axes.Look.on(ax, label, color, "")
+        return probability_plot.draw(ax, self.sample, self.law, loc, series, self.family, look)
 
     def _fields(self) -> dict[str, Any]:
         return {name: value for name, value in super()._fields().items() if name != "law"}

@@ -14,7 +14,7 @@ from nextfail.data.columns import as_number, as_whole_number, as_whole_numbers
 from nextfail.errors import BadValueError, DataError, UnsupportedError
 from nextfail.numerics.sides import tail_probabilities
 from nextfail.orderstats import MAX_N
-from nextfail.output import forecast_plot, wording
+from nextfail.output import axes, forecast_plot, wording
 from nextfail.output.numbers import (
     bound_text,
     number_format,
@@ -224,13 +224,17 @@ class Forecast(Result):
             found.lower, found.upper = (known + blue * waits).tolist()
         return found
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(
+        self, ax: "Axes | None" = None, *, label: str | None = None, color: str | None = None
+    ) -> "Axes":
         """Draw the failures, the predictions and their band, on `ax` or in a new figure."""
-        label = _interval_name(self)
+        name = _interval_name(self)
         predictions = forecast_plot.Predictions(
-            self.ranks, self.predicted, self.lower, self.upper, label, self.new, self.condition
+            self.ranks, self.predicted, self.lower, self.upper, name, self.new, self.condition
         )
-        return forecast_plot.draw(ax, self.sample, predictions)
+        return axes.in_look(
+            ax, label, color, lambda on: forecast_plot.draw(on, self.sample, predictions)
+        )
 
     def _predictive(self) -> Predictive:
         if not len(self.ranks):

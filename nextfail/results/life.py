@@ -3,21 +3,32 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from nextfail.arrays import Floats
 from nextfail.data import Sample, life_data
+from nextfail.data.coverage import trusted
+from nextfail.nonparametric.positions import plotting_positions
 from nextfail.numerics.sides import tail_probabilities
-from nextfail.output import life_plot, wording
-from nextfail.output.numbers import as_given, bound_text, number_format, percent, uninformative
+from nextfail.output import axes, life_plot, wording
+from nextfail.output.numbers import (
+    as_given,
+    bound_text,
+    number_format,
+    percent,
+    significant,
+    uninformative,
+)
 from nextfail.output.page import Column, Facts, Page, Table
+from nextfail.output.pictures import Drawable
 from nextfail.predictive.life_curve import LifeCurve, ParametricCurve
 from nextfail.results.acceleration import Ratio, bend_fact, by_cell, ratio_blocks
 from nextfail.results.base import Result, plain
 from nextfail.results.drift import drift_fact
 from nextfail.results.fit import Fit, model_fact, stress_fact
+from nextfail.results.recurrence import Recurrence, recurrence_facts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -57,6 +68,13 @@ class Reliability(_Bounded):
 
 
 @dataclass(frozen=True, kw_only=True)
+class Hazard(_Bounded):
+    """The failure rate of the units that survive to `time`. See `Life` for the other fields."""
+
+    time: float
+
+
+@dataclass(frozen=True, kw_only=True)
 class MeanLife(_Bounded):
     """The mean age at failure, which is infinite where none exists. See `Life` for the fields."""
 
@@ -71,7 +89,8 @@ class Life(Result):
 
     Attributes:
         b_lives: one for each `percent` that was asked for.
-        reliability: one for each `time`.
+        reliability, hazard: one of each for each `time`.
+        recurrence: the MTBF and the trend, where units are replaced or repaired.
         mean_life: the mean age at failure.
         age: what the unit has already survived. All ages and times still count from new.
         exact: the bounds on B-lives and reliabilities cover exactly, if the model holds.
@@ -102,30 +121,43 @@ class Life(Result):
     acceleration_factors: tuple[Ratio, ...] = ()
     life_ratios: tuple[Ratio, ...] = ()
     textbook: "Life | None" = None
+    hazard: tuple[Hazard, ...] = ()
+    recurrence: Recurrence | None = None
     _curve: LifeCurve
+    _cured: bool = False
 
     _heading = "How long units live"
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
-        """Draw the reliability over age or, with stresses, life against the first stress."""
+    def plot(
+        self, ax: "Axes | None" = None, *, label: str | None = None, color: str | None = None
+    ) -> "Axes":
+        """Draw the reliability and the data over age or, with stresses, life against the first.
+
+        With a `label`, it is always the reliability, so that several results can share `ax`.
+        """
+        if label or color or not self.fit._stresses:
+            return plot_reliability(self, ax, label, color)
         tails = tail_probabilities(self.level, self.side)
-        name = wording.interval_name(self.level, self.side)
         with np.errstate(all="ignore"):
-            if self.fit._stresses:
-                return _plot_against_stress(self, ax, tails, name)
-            data = life_data(self.sample)
-            start = self.age if self.age is not None else min(0, 2 * data.span[0] - data.span[1])
-            start = max(start, 0) if data.span[0] > 0 else start
-            cover = data.coverage.until or np.inf
-            asked = [min(age, cover) for age in (data.span[1], *(b.estimate for b in self.b_lives))]
-            asked += [each.time for each in self.reliability]
-            end = max(age for age in (start + abs(start), *asked) if age < np.inf)
-            ages = np.linspace(start, start + 1.15 * (end - start), _PLOTTED_AGES)
-            bounds = np.transpose([self._curve.reliability(age, tails) for age in ages])
-        model = "an average over families" if self.family == "auto" else self.family
-        given = f" of a unit aged {as_given(self.age)}" if self.age else ""
-        title = f"Reliability{given}: {model}" + (f", {self.condition}" if self.condition else "")
-        return life_plot.draw_reliability(ax, self.sample, ages, bounds, name, title)
+            return _plot_against_stress(
+                self, ax, tails, wording.interval_name(self.level, self.side)
+            )
+
+    def plot_hazard(
+        self, ax: "Axes | None" = None, *, label: str | None = None, color: str | None = None
+    ) -> "Axes":
+        """Draw the hazard over age, with its bounds, on `ax` or in a new figure."""
+        ages, tails = _plotted_ages(self), tail_probabilities(self.level, self.side)
+        ages[0] += (ages[1] - ages[0]) / 4
+        with np.errstate(all="ignore"):
+            bounds = [self._curve.hazard(just_after(age, self.sample), tails) for age in ages]
+        look = axes.Look.on(ax, label, color, wording.interval_name(self.level, self.side))
+        return life_plot.draw_hazard(
+            ax, self.sample, ages, np.transpose(bounds), look, _title(self, "Hazard", look)
+        )
+
+    def _panels(self) -> Mapping[str, Drawable]:
+        return {"": self} | ({"Hazard": _HazardPanel(self)} if self.hazard else {})
 
     def _page(self) -> Page:
         whole = _describe(self)
@@ -134,6 +166,65 @@ class Life(Result):
             whole = by_cell(pages, whole)
         ratios = ratio_blocks(self.acceleration_factors, self.life_ratios, self.level)
         return replace(whole, blocks=[*whole.blocks[:-1], *ratios, whole.blocks[-1]])
+
+
+class _HazardPanel(NamedTuple):
+    life: Life
+
+    def plot(self, ax: "Axes | None" = None) -> "Axes":
+        return self.life.plot_hazard(ax)
+
+
+def just_after(age: float, sample: Sample) -> Floats:
+    """`age`, and one so little above it that the gain between them gives the hazard."""
+    return np.array([age, age + 1e-6 * (abs(age) or abs(life_data(sample).span[1]) or 1.0)])
+
+
+def plot_reliability(
+    life: Life,
+    ax: "Axes | None",
+    label: str | None,
+    colour: str | None,
+    together: Sequence[Life] = (),
+) -> "Axes":
+    """Draw the reliability and the data, over the ages of the results drawn `together`."""
+    ages = max(map(_plotted_ages, (life, *together)), key=lambda each: each[-1])
+    data, tails = life_data(life.sample), tail_probabilities(life.level, life.side)
+    with np.errstate(all="ignore"):
+        bounds = np.transpose([life._curve.reliability(age, tails) for age in ages])
+        times = surviving = np.empty(0)
+        # The data are of every failure, at the tested stresses, from new.
+        if data.r and not (life.age or life.fit._stresses or life._cured):
+            times, fractions = plotting_positions(rows := trusted(data))
+            first = max(rows.entry.min(), ages[0])
+            surviving = (1 - fractions) * (
+                np.interp(first, ages, bounds[1]) if rows.truncated else 1
+            )
+    look = axes.Look.on(ax, label, colour, wording.interval_name(life.level, life.side))
+    title = _title(
+        life, "Reliability" + f" of a unit aged {as_given(life.age or 0)}" * bool(life.age), look
+    )
+    return life_plot.draw_reliability(
+        ax, life.sample, ages, bounds, (times, surviving), look, title
+    )
+
+
+def _plotted_ages(life: Life) -> Floats:
+    data = life_data(life.sample)
+    start = life.age if life.age is not None else min(0, 2 * data.span[0] - data.span[1])
+    start = max(start, 0) if data.span[0] > 0 else start
+    cover = data.coverage.until or np.inf
+    asked = [min(age, cover) for age in (data.span[1], *(b.estimate for b in life.b_lives))]
+    asked += [each.time for each in life.reliability]
+    end = max(age for age in (start + abs(start), *asked) if age < np.inf)
+    return np.linspace(start, start + 1.15 * (end - start), _PLOTTED_AGES)
+
+
+def _title(life: Life, what: str, look: axes.Look) -> str:
+    if look.label:
+        return f"{what}, with {look.interval}s"
+    model = "an average over families" if life.family == "auto" else life.family
+    return f"{what}: {model}" + (f", {life.condition}" if life.condition else "")
 
 
 def _plot_against_stress(life: Life, ax: "Axes | None", tails: Floats, name: str) -> "Axes":
@@ -199,8 +290,14 @@ def _describe(life: Life) -> Page:
         times = Column("time", [each.time for each in life.reliability], format=as_given)
         caption = "Reliability, the share that survives:"
         blocks.append(_table(life, times, life.reliability, _reliability_texts, caption))
+        caption = f"Hazard, the failures {wording.per_unit(life.sample)} of a unit that survives:"
+        blocks.append(_table(life, times, life.hazard, partial(_hazard_texts, 1), caption))
+        if life.sample.unit.lower() in ("h", "hr", "hrs", "hours"):
+            caption = "The hazard in FIT, failures in a billion hours:"
+            blocks.append(_table(life, times, life.hazard, partial(_hazard_texts, 1e9), caption))
     facts = [
         wording.data_fact(life.sample),
+        *recurrence_facts(life.recurrence, life.sample),
         model_fact(life.fit, life.family_weights),
         *stress_fact(life.fit),
         *wording.prior_fact(life.prior),
@@ -277,6 +374,10 @@ def _reliability_texts(each: _Bounded) -> list[str]:
     return [f"{share:.{places:.0f}f}" for share, places in zip(shares, decimals, strict=True)]
 
 
+def _hazard_texts(factor: float, each: _Bounded) -> list[str]:
+    return [significant(factor * (getattr(each, key) or 0), 3) for key in _FIGURES]
+
+
 def _table(
     life: Life,
     first: Column,
@@ -312,8 +413,8 @@ def _interval_fact(life: Life) -> tuple[str, str]:
 
 
 def _csv_table(life: Life) -> Table:
-    rows = [*life.b_lives, *life.reliability, life.mean_life]
-    kinds = {BLife: "b_life", Reliability: "reliability", MeanLife: "mean_life"}
+    rows = [*life.b_lives, *life.reliability, life.mean_life, *life.hazard]
+    kinds = {BLife: "b_life", Reliability: "reliability", MeanLife: "mean_life", Hazard: "hazard"}
     figures = (
         Column(key, [getattr(row, key, None) for row in rows])
         for key in ("percent", "time", *_FIGURES)

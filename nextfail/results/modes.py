@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from nextfail.arrays import Floats, Ints
 from nextfail.data import Sample
 from nextfail.numerics.search import solve_increasing
-from nextfail.output import groups, probability_plot, wording
+from nextfail.output import axes, groups, probability_plot, wording
 from nextfail.output.page import Facts, Page
 from nextfail.results.arguments import as_points, as_probabilities
 from nextfail.results.base import page_of
@@ -49,7 +49,9 @@ class JointFit(Fit):
             latest[open_] = 1e-9 * typical * np.sinh(roots)
         return np.asarray(latest.reshape(p.shape))
 
-    def plot(self, ax: "Axes | None" = None) -> "Axes":
+    def plot(
+        self, ax: "Axes | None" = None, *, label: str | None = None, color: str | None = None
+    ) -> "Axes":
         """Draw each mode's failures and fit, on the probability paper of the commonest mode."""
         series = [
             replace(each, name=", ".join(filter(None, [mode, each.name])), band=None)
@@ -58,7 +60,13 @@ class JointFit(Fit):
         ]
         lead = next(iter(self.modes.values()))
         return probability_plot.draw(
-            ax, self.sample, lead.law, lead.params.get("loc", 0), series, self.family
+            ax,
+            self.sample,
+            lead.law,
+            lead.params.get("loc", 0),
+            series,
+            self.family,
+            axes.Look.on(ax, label, color, ""),
         )
 
     def _hazard(self, times: Floats) -> Floats:

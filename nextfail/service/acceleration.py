@@ -68,7 +68,9 @@ def stress_notes(models: Ensemble, fit: Fit) -> tuple[str, ...]:
         return ()
     notes = list(beyond_stresses(design, bend=models.bend))
     for mode, each in (fit.modes or {"": fit}).items():
-        found = [*_wrong_signs(design, each), *_bends(acceleration_checks(point_estimate(each)))]
+        only_groups = all(stress.relationship.categorical for stress in design.stresses)
+        bends = _bends(acceleration_checks(point_estimate(each)), only_groups)
+        found = [*_wrong_signs(design, each), *bends]
         notes += [prefixed(mode, note) if mode else note for note in found]
     return tuple(notes)
 
@@ -116,7 +118,7 @@ def _wrong_signs(design: StressDesign, fit: Fit) -> Iterator[str]:
             )
 
 
-def _bends(bends: Bends) -> Iterator[str]:
+def _bends(bends: Bends, only_groups: bool) -> Iterator[str]:
     if bends.curvature is not None and bends.curvature < _SIGNIFICANT:
         yield Note(
             "stress-curvature",
@@ -124,7 +126,14 @@ def _bends(bends: Bends) -> Iterator[str]:
             f"{max(bends.curvature, 1e-6):.1g}), so life at other stresses may lie outside its "
             "bounds; try another relationship, or leave out the harshest cell.",
         )
-    if bends.shape is not None and bends.shape < _SIGNIFICANT:
+    if bends.shape is not None and bends.shape < _SIGNIFICANT and only_groups:
+        yield Note(
+            "stress-shape",
+            "The spread of lives differs between the groups (p-value "
+            f"{max(bends.shape, 1e-6):.1g}), and the model holds it fixed; contrast, with "
+            "`group_by`, gives each its own.",
+        )
+    elif bends.shape is not None and bends.shape < _SIGNIFICANT:
         yield Note(
             "stress-shape",
             "The spread of lives changes with the stress (p-value "

@@ -29,6 +29,7 @@ from nextfail.results import Fit
 from nextfail.results.drift import FOUND
 from nextfail.results.fit import point_estimate
 from nextfail.service.records import record_notes
+from nextfail.service.recurrence import recurrence_notes
 
 RAN_ON = (
     Note(
@@ -62,7 +63,7 @@ def general(models: Ensemble, fit: Fit, ahead: int | None = None) -> tuple[str, 
     `ahead` is how near the nearest forecast failure is, if one is forecast.
     """
     notes = [*models.sample.notes, *models.warnings, *rounding(models.data, ahead)]
-    notes += record_notes(models)
+    notes += [*record_notes(models), *recurrence_notes(models.sample)]
     # A change with the date explains a misfit of the steady model, if it can be told from age.
     history = models.history if models.drifting else None
     fitting = history and _explained_by_dates(history, models.data)

@@ -24,6 +24,7 @@ from nextfail.service.count_question import CountQuestion
 from nextfail.service.drift import drift_of
 from nextfail.service.estimating import shown_fit
 from nextfail.service.options import Options
+from nextfail.service.recurrence import recurrence_of
 
 
 def count_forecast(models: Ensemble, question: CountQuestion, options: Options) -> CountForecast:
@@ -77,6 +78,7 @@ def count_forecast(models: Ensemble, question: CountQuestion, options: Options) 
         condition=condition,
         drift=drift,
         unreported=_unreported(models, question, options),
+        recurrence=recurrence_of(models.sample),
     )
 
 
@@ -210,7 +212,13 @@ def _by_mode(
     if len(shares) > 1 and expected:
         source = predictive.sources[0]
         source = source if isinstance(source, CompetingHazards) else models.steady_hazards()
-        shares = source.draws().shares(predictive.units, deadline - predictive.start)
+        draws, units, delay = source.draws(), predictive.units, deadline - predictive.start
+        shares = draws.by_mode(units, delay)
+        if units.process.renews:
+            # On average a replacement has half of the horizon left.
+            later = draws.by_mode(units.replacement(), delay / 2)
+            shares += max(expected - shares.sum(), 0) * later / (later.sum() or 1.0)
+        shares /= shares.sum() or 1.0
     return {
         mode: expected * share * part
         for group, share in zip(models.labels.values(), shares.tolist(), strict=False)

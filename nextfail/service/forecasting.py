@@ -163,7 +163,10 @@ def _forecast(models: Ensemble, subject: _Subject, options: Options) -> Forecast
     lower_error, upper_error = (None, None) if bounds.errors is None else bounds.errors
     ahead = None if subject.new or not len(steps) else int(steps[0])
     size, drift = subject.units.binomial_size, drift_of(models)
-    notes.append(cautions.far_ranks(models, subject.ranks, steps, size, points.predicted))
+    if not subject.units.process.after_failure:
+        notes.append(cautions.far_ranks(models, subject.ranks, steps, size, points.predicted))
+    elif len(steps):
+        notes.append(cautions.far_count(models, subject.units, steps[-1], points.predicted[-1]))
     notes.append(cautions.falling_hazard(models, _oldest_age(subject, points.predicted)))
     if (
         subject.new

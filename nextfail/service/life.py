@@ -14,11 +14,13 @@ from nextfail.data.durations import Duration
 from nextfail.errors import BadValueError, FitError, LimitError, MissingOptionError
 from nextfail.fitting.ensemble import MOST_CELLS, Ensemble
 from nextfail.notes import Note, distinct
-from nextfail.results import BLife, Fit, Life, MeanLife, Reliability
+from nextfail.results import BLife, Fit, Hazard, Life, MeanLife, Reliability
+from nextfail.results.life import just_after
 from nextfail.service import cautions
 from nextfail.service.acceleration import acceleration
 from nextfail.service.estimating import shown_fit
 from nextfail.service.options import Options
+from nextfail.service.recurrence import recurrence_of
 
 _USUAL_PERCENTS = (1.0, 10.0, 50.0)
 _MOST_ANSWERS = 1_000
@@ -107,13 +109,16 @@ def _life(
         if not any(average.averaged for average in models.modes.values()):
             point = models.life_curve(survived, cell, plug_in=True)
 
-    def answer(name: str, *question: float) -> dict[str, Any]:
+    def answer(name: str, *question: Any) -> dict[str, Any]:
         lower, estimate, upper = getattr(curve, name)(*question, options.tails).tolist()
         mle = None if point is None else float(getattr(point, name)(*question, _NO_BOUNDS)[1])
         return {"estimate": estimate, "lower": lower, "upper": upper, "mle": mle}
 
     b_lives = tuple(BLife(percent=p, **answer("b_life", p / 100)) for p in percents.tolist())
     reliability = tuple(Reliability(time=t, **answer("reliability", t)) for t in times.tolist())
+    rates = tuple(
+        Hazard(time=t, **answer("hazard", just_after(t, models.sample))) for t in times.tolist()
+    )
     mean = MeanLife(**answer("mean_life"))
     hazards = {
         f"B{b.percent:g}": -np.log1p(-b.percent / 100) for b in b_lives if b.estimate < np.inf
@@ -128,6 +133,8 @@ def _life(
         b_lives=b_lives,
         reliability=reliability,
         mean_life=mean,
+        hazard=rates,
+        recurrence=recurrence_of(models.sample),
         age=age,
         level=options.level,
         side=options.side,
@@ -148,6 +155,7 @@ def _life(
         ),
         family_weights=models.family_weights,
         _curve=curve,
+        _cured=bool(models.best.context.without),
     )
 
 

@@ -7,7 +7,7 @@ from numbers import Integral
 from typing import Any
 
 from nextfail.arrays import Floats, Ints
-from nextfail.data import Sample, as_ranks
+from nextfail.data import Sample, as_ranks, life_data
 from nextfail.data.columns import as_number
 from nextfail.data.ranks import next_ranks
 from nextfail.errors import BadValueError, ConflictError
@@ -103,7 +103,8 @@ def checked_seed(value: Any) -> int:
 
 def last_rank(sample: Sample) -> int:
     """The rank of the last failure there can be."""
-    return MAX_N if sample.n is None else sample.r + sample.running.total
+    endless = life_data(sample).process.after_failure and sample.running.total
+    return MAX_N if sample.n is None or endless else sample.r + sample.running.total
 
 
 def ranks_among_new(ranks: Any, size: int) -> Ints:

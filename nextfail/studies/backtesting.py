@@ -13,6 +13,7 @@ from nextfail.data import LifeData, Sample, cuts, life_data
 from nextfail.data.columns import as_whole_number
 from nextfail.data.coverage import delay_quantiles
 from nextfail.data.durations import Duration
+from nextfail.data.life_data import tally
 from nextfail.data.periods import period_edges
 from nextfail.data.sample import sample_of
 from nextfail.data.wording import continued, joined
@@ -59,6 +60,11 @@ class Backtester:
         further = Duration.positive(horizon, "horizon", sample)
         horizon = None if further is None else further.length
         notes = list(further.doubts(sample)) if further else []
+        if data.process.after_failure and data.ids is None:
+            raise DataError(
+                "A backtest with `after_failure` needs to know whose failure each was; give "
+                "records with an id for each unit or position."
+            )
         trials: list[Trial]
         design = in_cells(sample, self.context)[1]
         # Groups, such as suppliers, tell nothing of one that is left out.
@@ -163,17 +169,21 @@ class Backtester:
             life_data(sample),
             self._limit(sample) if self.warranty or life_data(sample).coverage.until else np.inf,
         )
-        times, counts = data.failures
+        # The clock of a position runs on through its replacements.
+        offset = data.offset if data.process.renews and data.offset is not None else 0.0
+        failed = data.upper < np.inf
+        times, counts = tally((data.upper + offset)[failed], data.counts[failed])
         ages = _spread(times[np.cumsum(counts) >= _FEWEST_FAILURES], most + 1)
         if data.scheme.exact_times:  # between failures, as a clock would have stopped
             later = times[np.minimum(np.searchsorted(times, ages) + 1, len(times) - 1)]
             ages = (ages + later) / 2
         for age, gap in zip(ages[:-1].tolist(), np.diff(ages).tolist(), strict=True):
             tried = [horizon] if horizon else (gap / 2.0 ** np.arange(6)).tolist()
-            if ahead := next((each for each in tried if _is_usable(data, age, each, limit)), None):
-                actual = cuts.outcome(data, age, ahead, limit)[1]
+            own = age - offset
+            if ahead := next((each for each in tried if _is_usable(data, own, each, limit)), None):
+                actual = cuts.outcome(data, own, ahead, limit)[1]
                 yield partial(
-                    self._count, partial(cuts.at_ages, data, age), age, ahead, actual, limit
+                    self._count, partial(cuts.at_ages, data, own), age, ahead, actual, limit
                 )
 
     def _at_failures(self, sample: Sample, most: int) -> Iterator[Trial]:

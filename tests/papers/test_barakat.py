@@ -213,7 +213,10 @@ class TestEveryFamily:
         times, options = failures_of(law), {"method": method, "interval": interval}
         name = family.partition(":")[0]
         # Nine failures cannot tell a mixture's five shapes, nor XLindley's from its scale.
-        model = {"gamma-mixture": f"{family},scale=free", "xlindley": "xlindley:psi=1"}
+        model = dict.fromkeys(
+            ("gamma-mixture", "bi-weibull", "weibull-mixture"), f"{family},scale=free"
+        )
+        model["xlindley"] = "xlindley:psi=1"
         found = nf.predict(times, N, model.get(name, name), **options)
         estimates = ",".join(f"{key}={value}" for key, value in found.fit.params.items())
         known = nf.predict(times, N, f"{name}:{estimates}", **options)

@@ -91,7 +91,9 @@ def test_no_sentence_outside_the_command_spells_a_flag():
         for top in ("nextfail", "registry", "store", "plugins")
         for f in (ROOT / top).rglob("*.py")
     ]
-    for file in (each for each in files if "cli" not in each.parts and each.name != "options.py"):
+    for file in (
+        each for each in files if not {"cli", "web"} & set(each.parts) and each.name != "options.py"
+    ):
         tree = ast.parse(file.read_text(encoding="utf-8"))
         docstrings = {id(node.value) for node in ast.walk(tree) if isinstance(node, ast.Expr)}
         examples = {

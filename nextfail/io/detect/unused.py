@@ -79,7 +79,10 @@ def _other_uses(column: Column, draft: Draft) -> list[str]:
         choices.append("`removed_column` if it counts withdrawals")
     repeats = column.codes is not None and values < len(table.lines)
     if kinds.has_few_values(column, table) or (is_measure and says_stress and repeats):
-        choices.append("`stress` for a test condition, or `group_by` for separate tests")
+        choices.append(
+            "`stress` for a test condition, or `group_by` for separate tests, which contrast "
+            "compares"
+        )
     elif is_anything and not choices and draft.has("time"):
         choices.append("`time_column` or `entry_column` if it holds ages, or `stress` if a stress")
     elif is_anything and not choices:
