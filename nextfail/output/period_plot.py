@@ -15,7 +15,8 @@ from nextfail.output.count_plot import Bands
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_PAST_PERIODS = 120
+# The past is three times as long as the forecast, within these limits.
+_PAST_PERIODS = (24, 120)
 
 
 def ends_in_part(edges: Floats) -> bool:
@@ -49,7 +50,8 @@ def draw_periods(
             length = round(months) * calendar.year / 12
         ages = (np.maximum(data.lower, 0) + data.upper)[failed] / 2
         periods = np.ceil(-(data.started + np.maximum(data.entry, 0)).min() / length - 1e-6)
-        before = length * np.arange(-min(periods, _MOST_PAST_PERIODS), 1)
+        shown = np.clip(3 * (len(edges) - 1), *_PAST_PERIODS)
+        before = length * np.arange(-min(periods, shown), 1)
         counts = np.histogram(
             data.started[failed] + ages, before + 1e-9 * length, weights=data.counts[failed]
         )[0]

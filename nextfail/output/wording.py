@@ -76,6 +76,16 @@ def with_unit(time: str, sample: Sample) -> str:
     return f"{time} {unit}" if _UNIT.fullmatch(sample.unit) else time
 
 
+def given_age(age: float, sample: Sample) -> str:
+    """An age that the user gave, with its unit. Of dated records, 730.5 days were "2 years"."""
+    calendar = life_data(sample).calendar
+    if calendar is not None and calendar.unit in ("days", "weeks") and age > 0:
+        months = 12 * age / calendar.year
+        if abs(months - (whole := round(months))) < 1e-9 * months:
+            return counted(whole, "month") if whole % 12 else counted(whole // 12, "year")
+    return with_unit(_age(age), sample)
+
+
 def per_unit(sample: Sample) -> str:
     """What follows a rate, such as "per day"."""
     unit = with_unit("1", sample)[2:]
@@ -197,10 +207,10 @@ def _coverage(sample: Sample) -> str:
     data, text = life_data(sample), ""
     until, delay, spread = data.coverage
     if until is not None:
-        text += f" Failures are on record only up to an age of {with_unit(f'{until:.4g}', sample)}."
+        text += f" Failures are on record only up to an age of {given_age(until, sample)}."
     if delay:
-        late = with_unit(f"{delay:.4g}", sample)
-        text += f" The last {late} of the records are incomplete, and took no part in the fit."
+        late = given_age(delay, sample).removeprefix("1 ")
+        text += f" The records of the last {late} are incomplete, and took no part in the fit."
     if data.delays is not None:
         text += " Recent failures are still to be reported, with delays like those of the past."
     return text + " Each lot entered service throughout its first period." * bool(spread)

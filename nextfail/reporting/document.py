@@ -14,13 +14,12 @@ from nextfail.output import wording
 from nextfail.output.markup import escaped
 from nextfail.reporting.sections import Reword, Sections, caution, fold, heading
 from nextfail.reporting.style import STYLE
-from nextfail.results import Groups, Report
+from nextfail.results import CountForecast, Groups, Replacement, Report
 from nextfail.results.base import Result
+from nextfail.results.groups import FEW_GROUPS, across
 from nextfail.version import __version__
 
 _POLICY = "default-src 'none'; img-src data:; style-src 'unsafe-inline'"
-# More groups than these are folded, and have one picture each.
-_FEW_GROUPS = 6
 
 
 class Origin(NamedTuple):
@@ -82,7 +81,9 @@ def html_page(result: Result, title: str, origin: Origin, reword: Reword = str) 
 def _subject(sections: Sections) -> str:
     """The data in a line."""
     first = sections.results[0]
-    sample = getattr(getattr(first, "fit", first), "sample", None)
+    # The sample of a forecast by cells is only the mildest cell's.
+    whole = getattr(first, "fit", first) if getattr(first, "cells", None) else first
+    sample = getattr(whole, "sample", None)
     if not isinstance(sample, Sample):
         return ""
     parts = [wording.counted(sample.r, "failure")]
@@ -103,14 +104,16 @@ def _subject(sections: Sections) -> str:
 
 
 def _groups(groups: Groups, reword: Reword) -> Iterator[str]:
-    """Every group's answer in one table, and then each group in full."""
-    rows, bodies, few = [], [], len(groups.results) <= _FEW_GROUPS
+    """Their contrast and a table of their answers, and then each in full; folded, if many."""
+    rows, bodies, few = [], [], len(groups.results) <= FEW_GROUPS
+    planning = False
     for number, (name, each) in enumerate(groups.results.items(), start=1):
         if isinstance(each, NextfailError):
             refusal = caution(reword(str(each)), "No result")
             rows.append(f'<tr><th scope="row">{escaped(name)}</th><td>{refusal}</td></tr>')
             continue
         sections = Sections(each, reword, level=3)
+        planning |= isinstance(sections.results[0], CountForecast | Replacement)
         link = f'<a href="#group-{number}">{escaped(name)}</a>'
         size = len(sections.cautions)
         mark = f" <strong>See its {wording.counted(size, 'caution')}.</strong>" * bool(size)
@@ -124,10 +127,18 @@ def _groups(groups: Groups, reword: Reword) -> Iterator[str]:
             bodies += [f"<section {anchor}>", heading(name, 2), *pieces, "</section>"]
         else:
             bodies += fold(name, [f"<div {anchor}>", *pieces, "</div>"], 'class="group"')
-    yield heading("The answer for each group", 2)
-    yield from ['<table class="overview"><tbody>', *rows, "</tbody></table>"]
+    overview = [heading("The answer for each group", 2), '<table class="overview"><tbody>']
+    overview += [*rows, "</tbody></table>"]
+    contrast = [] if (together := across(groups)) is None else [*Sections(together, reword).html()]
+    yield from overview + contrast if planning else contrast + overview
     yield from [heading("Each group in full", 2)] * (not few)
     yield from bodies
+
+
+def _command(line: str) -> str:
+    """A line may break between its words, but not inside a flag."""
+    words = (f"<b>{w}</b>" if w.startswith("--") else w for w in escaped(line).split(" "))
+    return f"<code>{' '.join(words)}</code>"
 
 
 def _footer(origin: Origin) -> str:
@@ -135,7 +146,7 @@ def _footer(origin: Origin) -> str:
         "File" + "s" * (len(origin.files) > 1): escaped(", ".join(origin.files)),
         "Made": f"{datetime.date.today()}, with nextfail {__version__}"
         + ("" if origin.command else ", from Python"),
-        "To repeat": origin.command and f"<code>{escaped(origin.command)}</code>",
+        "To repeat": origin.command and _command(origin.command),
     }
     items = "".join(f"<dt>{label}</dt><dd>{text}</dd>" for label, text in facts.items() if text)
     return f"<footer><dl>{items}</dl></footer>"

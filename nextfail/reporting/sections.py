@@ -49,9 +49,9 @@ class Sections:
         """Those that bear on `answer`."""
         return _cautions(self.results[0], self._pages[0])
 
-    def html(self, *, all_pictures: bool = True, shown: Iterable[str] = ()) -> Iterator[str]:
-        """Every section, and the appendix. A caution is given once, unless already `shown`."""
-        said = set(shown)
+    def html(self, *, all_pictures: bool = True) -> Iterator[str]:
+        """Every section, and the appendix. A caution is given once, under its first answer."""
+        said: set[str] = set()
         for place, (result, page) in enumerate(zip(self.results, self._pages, strict=True)):
             answer, blocks = _split(page)
             panels = panels_of(result) if all_pictures or not place else {}
@@ -155,9 +155,14 @@ def _remarks(result: Result) -> Iterator[str]:
         closed = data.calendar and not (result.future or result.new or data.process.after_failure)
         scope = "Units that enter service later are not counted." * bool(closed)
         yield from filter(None, [(scope + counted_units(result)).strip()])
-    if isinstance(result, Life) and result.reliability and result.sample.r and not result.cells:
+    if (
+        isinstance(result, Life)
+        and result.reliability
+        and result.sample.r
+        and not (result.cells or result.age)
+    ):
         first = result.reliability[0]
-        age = wording.with_unit(f"{first.time:.6g}", result.sample)
+        age = wording.given_age(first.time, result.sample)
         yield f"About {amount(100 * (1 - first.estimate))}% fail by an age of {age}."
     if (drift := getattr(result, "drift", None)) and not is_steady(drift):
         yield drift_fact(drift, dated=True)[1]

@@ -34,6 +34,7 @@ details.group { font-size: 1em; }
 .appendix { margin-top: 2rem; }
 footer { margin-top: 2.5rem; padding-top: .6rem; border-top: 1px solid #ccd3da; }
 code { font: .92em ui-monospace, monospace; user-select: all; white-space: pre-wrap; }
+code b { font-weight: inherit; white-space: nowrap; }
 @media (max-width: 30rem) { dl { display: block; } dd { margin-bottom: .5rem; } }
 @page { margin: 16mm 18mm;
   @bottom-right { content: counter(page) " of " counter(pages); font: 8pt system-ui, sans-serif; } }

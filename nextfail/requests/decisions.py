@@ -15,7 +15,7 @@ from nextfail.fitting.ensemble import Ensemble, in_cells
 from nextfail.options import Kind, Option
 from nextfail.progress import steps
 from nextfail.requests.analyses import ModelRequest
-from nextfail.requests.base import Resources, request
+from nextfail.requests.base import Answer, Resources, request
 from nextfail.requests.samples import SampleRequest
 from nextfail.requests.shared import BendOption, DriftOption, FamilyOption, Side, Time
 from nextfail.results import Contrast, Replacement, Risk
@@ -62,7 +62,18 @@ class RiskRequest(SampleRequest[Risk]):
 
 
 @request
-class ReplaceRequest(ModelRequest[Replacement]):
+class CostOptions(ModelRequest[Answer]):
+    _: KW_ONLY
+    planned_cost: Annotated[
+        float | None, Option("The cost of replacing a unit before it fails.", "AMOUNT")
+    ] = None
+    failure_cost: Annotated[
+        float | None, Option("The whole cost of a failure, with any new unit.", "AMOUNT")
+    ] = None
+
+
+@request
+class ReplaceRequest(CostOptions[Replacement]):
     """Find the age of preventive replacement that costs least.
 
     Example:
@@ -76,12 +87,6 @@ class ReplaceRequest(ModelRequest[Replacement]):
     picture = "the cost against the age of replacement"
 
     _: KW_ONLY
-    planned_cost: Annotated[
-        float | None, Option("The cost of replacing a unit before it fails.", "AMOUNT")
-    ] = None
-    failure_cost: Annotated[
-        float | None, Option("The whole cost of a failure, with any new unit.", "AMOUNT")
-    ] = None
     side: Side = "two-sided"
     bend: BendOption = None
 

@@ -1,17 +1,15 @@
 """The report: which questions it puts to a sample, and in what order."""
 
-import math
-from dataclasses import KW_ONLY
+from collections.abc import Iterator, Mapping
+from dataclasses import KW_ONLY, replace
 from typing import Annotated, Any, NamedTuple
 
 from nextfail.data import Sample, life_data
-from nextfail.data.calendar import DAYS_IN, Calendar
-from nextfail.data.durations import Duration
 from nextfail.errors import DataError, LimitError, NextfailError, UnsupportedError
 from nextfail.fitting.average import is_average
-from nextfail.nonparametric.positions import plotting_positions
 from nextfail.options import Option
 from nextfail.progress import steps
+from nextfail.requests import report_scope as scope
 from nextfail.requests.analyses import (
     BacktestRequest,
     CompareRequest,
@@ -23,18 +21,17 @@ from nextfail.requests.analyses import (
     PredictRequest,
 )
 from nextfail.requests.base import Resources, request
+from nextfail.requests.decisions import ContrastRequest, CostOptions, ReplaceRequest, RiskRequest
 from nextfail.requests.samples import SampleRequest
-from nextfail.results import CountForecast, Forecast, Life, Report
+from nextfail.results import Contrast, CountForecast, Forecast, Life, Report, Risk
 from nextfail.results.base import Result
+from nextfail.results.groups import FEW_GROUPS
 from nextfail.service.options import COUNT_INTERVALS
 
 TITLE = "Failure forecast"
 
 _COUNT = ("by", "horizon", "every", "future", "cost")
-_MANY, _MOST_PERIODS = 20, 36.5
-_NEXT_FAILURES = 10
-# The share that must have failed for each B-life of field data to be given unasked.
-_B_LIVES = {0.1: 0.0001, 1: 0.001, 10: 0.01, 50: 0.25}
+_MANY = 20
 
 
 class _Section(NamedTuple):
@@ -46,10 +43,14 @@ class _Section(NamedTuple):
 
 
 @request
-class ReportRequest(PredictOptions[Report], LifeOptions[Report], CountOptions[Report]):
+class ReportRequest(
+    PredictOptions[Report], LifeOptions[Report], CountOptions[Report], CostOptions[Report]
+):
     """Write the answers as one HTML page, with pictures.
 
     Its sections suit the data. Dated records lead with the failures of the coming months.
+    `horizon` adds the named units at risk, the two costs an age of replacement, and a few groups
+    their contrast.
     """
 
     examples = ("cable.csv --n 20 --by 50 --output cable.html",)
@@ -81,6 +82,26 @@ class ReportRequest(PredictOptions[Report], LifeOptions[Report], CountOptions[Re
         reasons = {heading: str(error) for heading, error in left_out.items()}
         return Report(title=self.title, results=tuple(results), left_out=reasons)
 
+    def across(
+        self, results: Mapping[str, Any], samples: Mapping[str, Any], resources: Resources
+    ) -> Report | None:
+        """The contrast of a few groups, at a B-life that all of them come near."""
+        answered = {
+            name: samples[name] for name, each in results.items() if isinstance(each, Report)
+        }
+        if not 2 <= len(answered) <= FEW_GROUPS:
+            return None
+        percent = self.percent
+        if percent is None and not self._given("stress"):
+            each = (replace(self, times=data)._sample() for data in answered.values())
+            percent = min(10, *(max(scope.reachable_percents(s), default=0.1) for s in each))
+        side = self.side if self._given("percent") else "two-sided"
+        question = self.like(ContrastRequest, times=answered, percent=percent, side=side)
+        try:
+            return Report(title=self.title, results=(question.run(resources),))
+        except NextfailError as error:  # Nobody asked, and each group has its own answer.
+            return Report(title=self.title, results=(), left_out={Contrast._heading: str(error)})
+
     def _given(self, *names: str) -> bool:
         """Whether any of these options is not at its default."""
         declared = self.declared()
@@ -90,18 +111,21 @@ class ReportRequest(PredictOptions[Report], LifeOptions[Report], CountOptions[Re
         )
 
     def _sections(self, sample: Sample, resources: Resources) -> list[_Section]:
-        given, sections = self._given, []
-        running = bool(sample.running.total) or sample.n is None
-        periods = self._periods(sample)
-        asked = given(*_COUNT)
-        if asked or (periods and running and not given("use", "new")):
-            interval = self.interval if self.interval in COUNT_INTERVALS else "auto"
-            count = self.like(CountRequest, interval=interval, **periods)
-            sections.append(_Section(count, asked, CountForecast._heading))
-        # At a use condition, the failure of one new unit would only repeat the B-lives.
+        given, sections = self._given, list(self._counts(sample))
+        # One bound on a count, as for spares, would be the hopeful one on a life.
+        side = "two-sided" if sections else self.side
+        if given("planned_cost", "failure_cost"):
+            costs = _Section(self.like(ReplaceRequest, side=side))
+            sections.insert(len(sections) if given(*_COUNT) else 0, costs)
+        settled = given(*_COUNT, "planned_cost", "new", "ranks")
         asked = given("new", "ranks", "method", "interval", "simultaneous")
-        if given("new", "ranks") or ((asked or (running and sample.r)) and not given("use")):
-            forecast = self.like(PredictRequest, **self._ranks(sample))
+        awaited = (
+            sample.r and (sample.running.total or sample.n is None) and not given("planned_cost")
+        )
+        # At a use condition, the failure of one new unit would only repeat the B-lives.
+        if given("new", "ranks") or ((asked or awaited) and not given("use")):
+            ranks = self.ranks if given("new", "ranks") else scope.usual_ranks(sample)
+            forecast = self.like(PredictRequest, ranks=ranks, side=self.side if asked else side)
             sections.append(_Section(forecast, asked, Forecast._heading))
         # A limit law has no B-life, which is an error only if one was asked for.
         limit_law = (
@@ -109,11 +133,13 @@ class ReportRequest(PredictOptions[Report], LifeOptions[Report], CountOptions[Re
         )
         asked = given("percent", "at", "age", "use")
         if asked or not limit_law or not sections:
+            own = given("percent", "age", "stress")
+            ages = {} if own else scope.usual_ages(sample, self.warranty, self.at)
+            life = self.like(LifeRequest, side=self.side if asked else side, **ages)
             # An accelerated test, or one that is only inspected, is run to learn the life.
             plain = sample.in_service or (life_data(sample).scheme.exact_times and not self.stress)
-            first = not given(*_COUNT, "new", "ranks") and (asked or not plain)
-            life = _Section(self.like(LifeRequest, **self._ages(sample)), asked, Life._heading)
-            sections.insert(0 if first else len(sections), life)
+            first = not settled and (asked or not plain)
+            sections.insert(0 if first else len(sections), _Section(life, asked, Life._heading))
         if self.compare:
             ranks = None if given("new") else self.ranks
             sections.append(_Section(self.like(CompareRequest, ranks=ranks)))
@@ -121,59 +147,24 @@ class ReportRequest(PredictOptions[Report], LifeOptions[Report], CountOptions[Re
             sections.append(_Section(self.like(BacktestRequest, horizon=None)))
         return sections
 
-    def _periods(self, sample: Sample) -> dict[str, Any]:
-        """For dated records, a `horizon` and an `every` in place of those that were left out."""
+    def _counts(self, sample: Sample) -> Iterator[_Section]:
+        """How many will fail and, where they have names, which."""
+        given, horizon, every = self._given, self.horizon, self.every
+        if not given("by", "new", "use") and sample.running.total:
+            horizon = scope.usual_horizon(sample) if horizon is None else horizon
+            # A number of future units is so many in each period, so the periods must not change.
+            if horizon is not None and not given("every", "future"):
+                every = scope.usual_period(sample, horizon)
+        if given(*_COUNT) or horizon is not None:
+            interval = self.interval if self.interval in COUNT_INTERVALS else "auto"
+            count = self.like(CountRequest, interval=interval, horizon=horizon, every=every)
+            yield _Section(count, given(*_COUNT), CountForecast._heading)
         data = life_data(sample)
-        if (calendar := data.calendar) is None or not sample.in_service or self._given("by", "new"):
-            return {}
-        known = calendar.unit in DAYS_IN
-        # Records by the quarter or the year are forecast by it.
-        step = max(calendar.year / 12 if known else 1, calendar.period)
-        horizon = self.horizon
-        if horizon is None:
-            # No further ahead than twice the greatest age on record.
-            size = min(max(round(calendar.year / step), 4), math.floor(2 * data.span[1] / step))
-            if size < 1:
-                return {}
-            horizon = _in_steps(size * step, calendar)
-        found: dict[str, Any] = {"horizon": horizon}
-        # A number of future units is so many in each period, so the periods must not change.
-        if not self._given("every", "future"):
-            length = Duration.of(horizon, "horizon", sample).length
-            for each in (step, 3 * step, 12 * step):
-                if 2.5 < length / each < _MOST_PERIODS:
-                    return found | {"every": _in_steps(each, calendar)}
-        return found
-
-    def _ranks(self, sample: Sample) -> dict[str, Any]:
-        """Of a large fleet, only the next few failures."""
-        if self._given("ranks", "new") or not sample.in_service or sample.running.total <= _MANY:
-            return {}
-        return {"ranks": range(sample.r + 1, sample.r + _NEXT_FAILURES + 1)}
-
-    def _ages(self, sample: Sample) -> dict[str, Any]:
-        """For field data, the end of the warranty or the B-lives within reach of the data."""
-        if self._given("percent", "age", "use") or not (sample.in_service and sample.r):
-            return {}
-        if self._given("warranty"):
-            return {"percent": (), "at": [self.warranty] if self.at is None else self.at}
-        data = life_data(sample)
-        failed = plotting_positions(data)[1].max(initial=0)
-        percents = [each for each, least in _B_LIVES.items() if failed >= least][-3:]
-        oldest = None if percents else [float(f"{data.span[1]:.3g}")]
-        return {"percent": percents, "at": oldest if self.at is None else self.at}
-
-
-def _in_steps(length: float, calendar: Calendar) -> float | str:
-    """A time of the calendar as an option gives it: in months, if it is a whole number of them."""
-    months = 12 * length / calendar.year
-    whole = calendar.unit in DAYS_IN and abs(months - round(months)) < 1e-6
-    return f"{round(months)} months" if whole else length
+        named = data.ids is not None and any(data.ids[data.running])
+        if named and sample.in_service and given("horizon") and not given("new", "use"):
+            yield _Section(self.like(RiskRequest, side="two-sided"), False, Risk._heading)
 
 
 def _are_many(results: list[Result]) -> bool:
-    """Whether a fleet has so many failures ahead that nobody waits for the next one."""
-    return any(
-        isinstance(each, CountForecast) and each.sample.in_service and each.estimate > _MANY
-        for each in results
-    )
+    """Whether so many failures lie ahead that nobody waits for the next one."""
+    return any(isinstance(each, CountForecast) and each.estimate > _MANY for each in results)

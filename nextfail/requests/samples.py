@@ -18,7 +18,7 @@ from nextfail.notes import surviving
 from nextfail.options import Kind, Option
 from nextfail.requests.base import Answer, Request, Resources, request
 from nextfail.requests.shared import RECORDS, STRESSES, AfterFailure, Level, Seed, Time
-from nextfail.results import Groups
+from nextfail.results import Groups, Report
 from nextfail.results.base import Result
 from nextfail.service.options import DRIFTS, checked_choice, checked_seed
 from nextfail.service.records import LOT_ENTRIES, with_coverage
@@ -107,6 +107,12 @@ class SampleRequest(Request[Answer]):
         """Another question, with those of these options that it takes."""
         own: dict[str, Any] = vars(self) | {"progress": None}
         return kind(**{name: v for name, v in own.items() if kind.takes(name)} | changes)
+
+    def across(
+        self, results: Mapping[str, Any], samples: Mapping[str, Any], resources: Resources
+    ) -> Report | None:
+        """What there is to say of groups together, once each has its result or its error."""
+        return None
 
     def _answer(self, resources: Resources) -> Answer:
         sample = self._prepared()
@@ -200,7 +206,9 @@ class GroupsRequest(Request[Groups]):
         # An error that all the groups share is the question's.
         if len(errors) == len(outcomes) and len(set(map(str, errors))) == 1:
             raise errors[0]
-        return Groups(results=dict(zip(map(str, self.samples), outcomes, strict=True)))
+        samples = {str(name): each for name, each in self.samples.items()}
+        results = dict(zip(map(str, self.samples), outcomes, strict=True))
+        return Groups(results=results, _across=self.question.across(results, samples, resources))
 
 
 def _outcome(resources: Resources, task: Request[Result] | NextfailError) -> Result | NextfailError:

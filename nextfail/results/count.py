@@ -291,7 +291,7 @@ def counted_units(count: CountForecast) -> str:
     """Which failures count, if not simply those of the running units."""
     text = f" It includes {wording.counted(count.future, 'unit')} yet to ship." * bool(count.future)
     if count.warranty is not None:
-        limit = wording.with_unit(as_given(count.warranty), count.sample)
+        limit = wording.given_age(count.warranty, count.sample)
         text += f" Failures beyond an age of {limit} are not counted."
     return text
 

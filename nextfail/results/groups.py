@@ -11,6 +11,9 @@ from nextfail.output.page import Page
 from nextfail.output.pictures import Drawable
 from nextfail.results.base import Result, page_of
 
+# A report contrasts so many groups, and shows each in full.
+FEW_GROUPS = 6
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Groups(Result):
@@ -21,6 +24,7 @@ class Groups(Result):
     """
 
     results: Mapping[str, Any]
+    _across: "Report | None" = None
 
     @property
     def errors(self) -> dict[str, NextfailError]:
@@ -28,7 +32,7 @@ class Groups(Result):
         return {name: e for name, e in self.results.items() if isinstance(e, NextfailError)}
 
     def _fields(self) -> dict[str, Any]:
-        return {
+        return ({} if self._across is None else {"across": self._across}) | {
             "groups": [
                 {"group": name}
                 | (
@@ -41,8 +45,14 @@ class Groups(Result):
         }
 
     def _page(self) -> Page:
-        return groups.describe(
+        page = groups.describe(
             {name: page_of(r) if isinstance(r, Result) else r for name, r in self.results.items()}
+        )
+        if self._across is None or not self._across.results:
+            return page
+        first = page_of(self._across)
+        return Page(
+            [*first.blocks, *page.blocks], distinct(page.warnings, first.warnings), page.csv
         )
 
     def _panels(self) -> Mapping[str, Drawable]:
@@ -65,3 +75,8 @@ class Report(Result):
         pages = list(map(page_of, self.results))
         blocks = [block for page in pages for block in page.blocks]
         return Page(blocks, distinct(*(page.warnings for page in pages)), pages[0].csv_table)
+
+
+def across(groups: Groups) -> Report | None:
+    """What a report says of its groups together."""
+    return groups._across

@@ -340,7 +340,7 @@ def _answer(life: Life) -> str:
         estimate, lower, upper, _ = _reliability_texts(first := life.reliability[0])
         given = f", for a unit that has survived to {as_given(life.age)}," if life.age else ""
         sentences.append(
-            f"The reliability at {wording.with_unit(as_given(first.time), life.sample)}{given} is "
+            f"The reliability at {wording.given_age(first.time, life.sample)}{given} is "
             f"{told(estimate, lower, lower, upper)}."
         )
     where = f"At {life.condition}: " if life.condition else ""

@@ -15,6 +15,7 @@ import nextfail as nf
 from nextfail.reporting.sections import ROUTINE
 
 WARNINGS = Path(__file__).parents[2] / "docs" / "warnings.md"
+PUMPS = str(Path(__file__).parents[1] / "io" / "files" / "pumps.csv")
 QUICK = {"family": "weibull", "drift": "none"}
 RETURNS = ("examples/returns.csv", "--family", "weibull", "--drift", "none")
 LOTS = "hours,lot\n5,A\n9,A\n14,A\n7,B\n21,B\n30,B\n"
@@ -29,7 +30,7 @@ def answers(page):
 
 
 def command(page):
-    return next(iter(texts(page, "<code>(.*)</code>")), None)
+    return next(iter(texts(re.sub("</?b>", "", page), "<code>(.*)</code>")), None)
 
 
 def in_view(page):
@@ -144,3 +145,38 @@ def test_a_section_that_was_asked_for_is_not_dropped_in_silence(report, invoke):
     )
     assert not Path("report.html").exists()
     assert "Error" in done.stderr
+
+
+def test_a_maintenance_report_has_the_spares_the_units_and_the_age(report, repeated):
+    pumps = (PUMPS, "--as-of", "2025-12-31", "--after-failure", "replaced")
+    known = ("--family", "weibull:shape=2.2,scale=520")
+    costs = ("--planned-cost", "1", "--failure-cost", "5")
+    page = report(*pumps, *known, *costs, "--drift", "none", "--horizon", "90d", "--side", "upper")
+    spares, risk, age, life = answers(page)
+    assert "upper bound" in spares
+    # 1 - exp((654/520)^2.2 - (744/520)^2.2), and the least of the cost rate by quadrature.
+    assert "P-142, aged 654 days, with a chance of 41.9%" in risk
+    assert age.startswith("Replace each unit at an age of 259 days")
+    assert "upper bound" not in life
+    assert answers(repeated(page)) == answers(page)
+    assert answers(report(*pumps, *known, *costs, "--drift", "none"))[0] == age
+
+
+def test_a_few_groups_open_with_their_contrast():
+    tests = {"A": [410, 770, 1020], "B": [41, 77, 102]}
+    page = nf.report(tests, n=10, family="exponential")
+    assert re.search(r"A lasts longer. The B10 of A is 10\.0+ times that of B", answers(page)[0])
+    page = nf.report(tests, n=10, family="exponential", horizon=50)
+    assert texts(page, "<h2>(.*)</h2>") == [
+        "The answer for each group",
+        "Which lasts longer",
+        "A",
+        "B",
+    ]
+
+
+def test_an_age_given_in_years_is_told_in_years(report):
+    sales = ("--population", "examples/sales.csv", "--as-of", "2025-12-31", "--warranty", "2y")
+    page = report("examples/claims.csv", *sales, *RETURNS[1:])
+    assert answers(page)[1].startswith("The reliability at 2 years")
+    assert "<dd>examples/claims.csv, examples/sales.csv</dd>" in page
