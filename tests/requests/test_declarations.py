@@ -16,7 +16,7 @@ from nextfail.cli import main, program
 from nextfail.cli.questions import command_of
 from nextfail.io.table.source import File
 from nextfail.options import Option
-from nextfail.requests import analyses, schema
+from nextfail.requests import analyses, decisions, schema
 from nextfail.requests.base import request
 from nextfail.requests.questions import QUESTIONS, answer, options_of
 from nextfail.requests.report import ReportRequest
@@ -130,6 +130,7 @@ def test_a_request_never_opens_a_path(tmp_path):
 
 def test_every_option_of_a_report_reaches_each_question_that_has_it():
     parts = [analyses.PredictRequest, analyses.CountRequest, analyses.LifeRequest]
+    parts += [decisions.RiskRequest, decisions.ReplaceRequest, decisions.ContrastRequest]
     own = {each.name for each in fields(ReportRequest)}
     assert own - {"title", "compare", "backtest"} | {"records"} == {
         f.name for part in parts for f in fields(part)
