@@ -105,8 +105,16 @@ def workorders(rng):
     return [["tag", "date", "event"], *sorted(rows, key=lambda row: row[1])]
 
 
+def suppliers(rng):
+    rows = [["supplier", "hours", "status"]]
+    for name, scale in (("North", 1600), ("South", 1000)):
+        for life in np.sort(scale * rng.weibull(2.5, 20)):
+            rows.append([name, f"{min(life, 1500):.0f}", "failed" if life < 1500 else "running"])
+    return rows
+
+
 if __name__ == "__main__":
-    tests = (pumps, readouts, valves, boards, oven, gearboxes)
+    tests = (pumps, readouts, valves, boards, oven, gearboxes, suppliers)
     for make in (*tests, returns, meters, sales, claims, workorders):
         rng = np.random.default_rng(2 if make is oven else 1)
         with Path(__file__).with_name(f"{make.__name__}.csv").open("w", newline="") as file:

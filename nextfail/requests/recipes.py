@@ -48,7 +48,8 @@ def python(question: str, given: Mapping[str, Any]) -> str:
         elif "group_by" in reading:
             lines.append(_call("groups", "read_groups", [source], reading))
             first = ["groups"]
-            if issubclass(kind, SampleRequest) and "html" not in kind.formats:
+            each = issubclass(kind, SampleRequest) and not kind.takes_groups
+            if each and "html" not in kind.formats:
                 function, first = "by_group", [repr(function), "groups"]
         else:
             lines.append(_call("sample", "read_sample", [source], reading))

@@ -56,6 +56,7 @@ OPTIONS = {
     "r": "Failures seen",
     "ranks": "Failure numbers",
     "side": "Bounds",
+    "records": "K of the records",
     "runout": "Run-out time",
     "size_column": "Lot size column",
     "skip_lines": "Lines to skip",

@@ -192,6 +192,7 @@ def test_each_example_is_answered_and_can_be_repeated(served, in_examples, name)
     [
         ("fit", {"data": {"name": "-it's $a b.csv", "text": GROUPS}, "group_by": ["lot"], "n": 5}),
         ("compare", TEST | {"family": None, "families": "weibull,gamma:shape=2", "ranks": "5-6"}),
+        ("risk", TEST | {"horizon": 100}),
         ("plan", {"law": "weibull:shape=2,scale=100", "n": "5,10", "r": 3}),
         ("tables", {"family": "weibull", "shapes": {"shape": [1, 2]}, "n": 3, "only": "means"}),
         ("moments", {"family": "normal", "n": 3}),

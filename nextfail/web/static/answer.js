@@ -186,14 +186,14 @@ export class Answer {
    * @param {View} view
    */
   #show(question, options, view) {
-    const { headline, body, assumptions } = laidOut(question, view, this.#settings);
+    const { headline, more, body, assumptions } = laidOut(question, view, this.#settings);
     const folds = element(
       "div",
       { class: "folds" },
       this.#checksOf(question, options),
       assumptions,
     );
-    fill(this.#result, headline, this.#cautions(view.warnings), body, folds);
+    fill(this.#result, headline, more, this.#cautions(view.warnings), body, folds);
     if (!this.#actions) return;
     const taken = exportsOf(question.name, options, view, (name) =>
       this.#saveReport(name, question, options),

@@ -65,7 +65,7 @@ function control(binding) {
   if (field.control === "choice") return choice(binding);
   if (field.control === "file") return filePicker(binding);
   if (field.control === "lots") return filePicker(binding, () => textBox(binding));
-  const dated = columnsOf(context).some(({ role }) => role === "start");
+  const dated = columnsOf(context).some(({ role }) => role === "start" || role === "end");
   const unit = field.time ? unitOf(context) : "";
   if (field.control === "number" && field.text && dated && context.catalog.units.includes(unit)) {
     return duration(binding, unit);

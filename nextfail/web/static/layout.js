@@ -46,8 +46,13 @@ export function laidOut(question, view, context) {
   const facts = parts.flatMap((each) =>
     each.facts.length ? [title(each.heading), ...each.facts.map(made)] : [],
   );
+  // Of a long answer, the first sentence alone is set large.
+  const { lead } = parts[0];
+  const end = lead.length > LONGEST_HEADLINE ? lead.search(/(?<=\.) (?=[A-Z])/) : -1;
+  const [first, more] = end < 0 ? [lead, ""] : [lead.slice(0, end), lead.slice(end + 1)];
   return {
-    headline: leadOf(parts[0].lead, parts[0].lead.length <= LONGEST_HEADLINE),
+    headline: leadOf(first, first.length <= LONGEST_HEADLINE),
+    more: more && element("p", { class: "more" }, sentence(more, context)),
     body,
     assumptions: facts.length > 0 && fold("Assumptions", facts),
   };
