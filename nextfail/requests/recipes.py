@@ -35,16 +35,17 @@ def python(question: str, given: Mapping[str, Any]) -> str:
     own = {name: value for name, value in chosen.items() if name in kind.declared()}
     function, lines, first = _FUNCTIONS.get(question, question), [], []
     if "data" in options_of(kind):
-        reading = {name: value for name, value in chosen.items() if name not in own}
+        describing = options_of(QUESTIONS["preview"])  # A few are the question's own as well.
+        reading = {name: value for name, value in chosen.items() if name in describing}
         if "stress" in own:
             reading["stress_columns"] = list(own["stress"])
         if "times" in reading:
             lines.append("import io")
             source = f"io.StringIO({reading.pop('times').replace(',', chr(10))!r})"
         else:
-            source = _literal((reading if "data" in reading else own).pop("data"))
+            source = _literal(reading.pop("data"))
         if question == "preview":
-            first = [source]
+            first, own = [source], reading
         elif "group_by" in reading:
             lines.append(_call("groups", "read_groups", [source], reading))
             first = ["groups"]

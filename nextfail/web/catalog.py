@@ -48,9 +48,11 @@ def catalog() -> dict[str, Any]:
 
 def _question(name: str) -> dict[str, Any]:
     kind = QUESTIONS[name]
-    own = kind.declared()
-    first = [key for key, each in own.items() if each.option.group == "Question"][:_MOST_LEADING]
-    title, leading = labels.QUESTIONS.get(name, (name.capitalize(), tuple(first)))
+    own, reading = kind.declared(), options_of(QUESTIONS["preview"]) if is_analysis(kind) else {}
+    first = [
+        key for key, each in own.items() if each.option.group == "Question" and key not in reading
+    ]
+    title, leading = labels.QUESTIONS.get(name, (name.capitalize(), tuple(first[:_MOST_LEADING])))
     required = [key for key, each in own.items() if each.required]
     return {
         "name": name,

@@ -197,7 +197,7 @@ def test_a_log(page):
     page.set_input_files("#file", file("log.csv", log))
     press(page, "Failed units are replaced")
     settle(page, "End of the records", "2025-04-11")
-    expect(page.locator("#reading-summary")).to_contain_text("3 failed")
+    expect(page.locator("#reading-summary")).to_contain_text("3 failures")
     ask(page, "What are the parameters?")
     rows = {
         row["parameter"]: row
