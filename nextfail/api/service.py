@@ -130,13 +130,14 @@ class PredictionService:
                 f"`{next(iter(options))}` cannot change a result that is already made; give the "
                 "data in place of the results, or leave it out."
             )
-        origin = origin_of_call(results, options | {"title": title}) if found is None else Origin()
+        of_data = found is None
         with watched(progress):
             if found is None and isinstance(results, Mapping):
                 found = self.by_group("report", results, title=title, **options)
             elif found is None:
                 asked = made(ReportRequest, "report", results, title=title, **options)
                 found = asked.run(self._resources)
+            origin = origin_of_call(results, options | {"title": title}) if of_data else Origin()
             page = html_page(found, title, origin)
         if path is not None:
             write_file(path, page.encode())

@@ -30,6 +30,7 @@ def origin_of_call(data: Any, options: Mapping[str, Any]) -> Origin:
     given = {
         name: value for name, value in (*reading.items(), *options.items()) if value is not None
     }
+    given.pop("executor", None)  # It changes no number.
     stresses = given.pop("stress_columns", ())
     for name, value in given.items():
         is_file = name in declared and declared[name].option.kind in (Kind.FILE, Kind.LOTS)

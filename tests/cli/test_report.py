@@ -139,7 +139,7 @@ def test_many_groups_are_listed_first_and_folded():
     assert "<img" not in in_view(page)
 
 
-def test_a_section_that_was_asked_for_is_not_dropped_in_silence(report, invoke):
+def test_a_section_that_was_asked_for_is_not_dropped_in_silence(invoke):
     done = invoke(
         "report", "--times", "5,9", "--n", "9", "--family", "weibull", "--backtest", status=2
     )
@@ -180,3 +180,16 @@ def test_an_age_given_in_years_is_told_in_years(report):
     page = report("examples/claims.csv", *sales, *RETURNS[1:])
     assert answers(page)[1].startswith("The reliability at 2 years")
     assert "<dd>examples/claims.csv, examples/sales.csv</dd>" in page
+
+
+def test_a_section_that_nobody_asked_for_says_why_it_is_missing(invoke):
+    oven = nf.read_sample("examples/oven.csv", stress_columns=["celsius"])
+    page = nf.report({"a": oven, "b": oven}, stress={"celsius": "arrhenius"}, family="exponential")
+    (note,) = texts(page, "<li>(.*?is left out.*?)</li>")
+    assert note.startswith("“Which lasts longer”")
+    assert "`use`" in note
+
+
+def test_bad_data_get_the_questions_own_refusal():
+    with pytest.raises(nf.InputError):
+        nf.report([[1, 2], [3]], n=5)
