@@ -8,6 +8,7 @@ import numpy as np
 from scipy import special
 
 from nextfail.data import Sample, life_data
+from nextfail.data.coverage import trusted
 from nextfail.data.process import AFTER_FAILURE
 from nextfail.data.sample import with_data
 from nextfail.diagnostics import recurrence
@@ -52,14 +53,16 @@ def with_process(sample: Sample, after_failure: Any, **limits: Any) -> Sample:
 def recurrence_of(sample: Sample) -> Recurrence | None:
     """The MTBF and the trend, where units are replaced or repaired."""
     data = life_data(sample)
-    if data.process.after_failure is None:
+    if (after_failure := data.process.after_failure) is None:
         return None
+    # Time in which no failure would be on record is no time free of failures.
+    data = trusted(data)
     score, p, found = recurrence.trend(data), None, None
     if score is not None:
         p = float(2 * special.ndtr(-abs(score)))
         found = "none" if p >= _TREND else "faster" if score > 0 else "slower"
     return Recurrence(
-        after_failure=data.process.after_failure,
+        after_failure=after_failure,
         mtbf=recurrence.running_time(data) / data.r if data.r else np.inf,
         trend=found,
         p_value=p,
@@ -89,6 +92,7 @@ def recurrence_notes(sample: Sample) -> Iterator[str]:
                 "mended and not renewed, give `after_failure='repaired'`.",
             )
         return
+    data = trusted(data)
     ratio, differ = recurrence.unit_differences(data)
     seen, due, p = recurrence.after_repair(data)
     if differ < _CONTRADICTION / 2:
