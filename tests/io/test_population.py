@@ -185,3 +185,14 @@ def test_lots_by_month_cannot_be_spread_under_claims_by_day(joined):
     assert "lot-dates" in codes_of(sample.notes)
     with pytest.raises(nf.InputError, match="by the day"):
         nf.fit(sample, family="exponential", lot_entry="spread")
+
+
+def test_a_log_of_many_repeated_failures_asks_what_follows_one(joined):
+    log = "Serial No,Failed\n" + "".join(
+        f"{'007' if d % 2 else 7},2024-01-{d}\n" for d in range(12, 27)
+    )
+    with pytest.raises(nf.InputError, match="13 of the 15 failures") as asked:
+        joined(log)
+    assert asked.value.option == "after_failure"
+    assert life_data(joined(log, after_failure="replaced")).r == 15
+    assert life_data(joined("Serial No,Failed\n" + "007,2024-01-05\n" * 15)).r == 1

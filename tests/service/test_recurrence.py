@@ -152,3 +152,21 @@ def test_what_cannot_go_with_replacement_is_refused():
         nf.count(pumps(), horizon=365, warranty=700)
     with pytest.raises(nf.InputError, match="read them again"):
         nf.count(pumps(), horizon=365, after_failure="repaired")
+
+
+def test_the_mtbf_and_the_trend_stop_where_the_records_do():
+    rows = [f"{unit},{age},failure" for unit in range(10) for age in (1.2, 1.6, 1.9)]
+    text = "\n".join(["unit,age,event", *rows, *(f"{unit},10,end" for unit in range(10))])
+    log = nf.read_sample(io.StringIO(text), after_failure="repaired")
+    found = nf.life(log, family="weibull", recorded_until=2).recurrence
+    assert found.mtbf == pytest.approx(2 / 3)
+    assert found.trend == "faster"
+
+
+def test_a_work_order_is_no_count_and_a_downtime_no_stress():
+    rows = [f"{700 + 3 * i},T{i % 4},{100 * i + 50},{1.5 + i % 9}" for i in range(12)]
+    text = "\n".join(["Work order,Truck,Hours,Downtime (h)", *rows])
+    log = nf.read_sample(io.StringIO(text), after_failure="repaired")
+    said = " ".join(nf.life(log, family="weibull").warnings)
+    assert "Work order" not in said
+    assert "Downtime" not in said

@@ -105,6 +105,10 @@ def find_events(draft: Draft) -> None:
                 f"In {column.label}, {joined(listed)} {meaning}; add to `failed` any that is a "
                 "failure."
             )
+            if event is Event.RENEWAL:
+                sentence += (
+                    " Forecasts assume no more planned replacements, and count no spares for them."
+                )
             draft.table.note(Note("other-statuses", sentence))
 
 

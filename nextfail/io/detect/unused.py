@@ -11,6 +11,8 @@ from nextfail.notes import Note, as_note
 
 # Each one kept can multiply the rows that a sample holds.
 _MOST_SPARE = 6
+# The number of one of these counts nothing.
+_PAPERS = frozenset({"order", "wo", "ticket"})
 
 
 def note_unused(draft: Draft) -> None:
@@ -34,6 +36,8 @@ def _advice(column: Column, draft: Draft) -> str:
     """The end of the sentence about a column, or nothing if the column cannot matter."""
     table = draft.table
     if kinds.is_index(column, table) or kinds.is_row_number(column):
+        return ""
+    if column.words & _PAPERS and column.words <= _PAPERS | {"work", "no", "number", "id"}:
         return ""
     if any(
         note.code == "repairs" and note.column == column.key for note in map(as_note, table.notes)
@@ -145,6 +149,7 @@ def find_spare(draft: Draft) -> None:
             and names.count(c.name) == 1
             and c.codes
             and len(c.codes) < len(table.lines)
+            and not c.words & known.NEVER_LIFE_WORDS
             and not (c.has_blanks or kinds.names_mode(c) or kinds.is_index(c, table))
             and (c.is_numeric or (len(c.codes) > 1 and not holds_dates(c)))
         )

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from nextfail.arrays import Floats, Ints, Mask
-from nextfail.errors import ConflictError
+from nextfail.errors import AmbiguityError, ConflictError
 from nextfail.io.layouts import dated
 from nextfail.io.layouts.joined_dates import joined_timeline, read_age_column
 from nextfail.io.layouts.labels import Labels, read_labels
@@ -21,6 +21,9 @@ from nextfail.io.mapping import Event, Mapping
 from nextfail.io.status import Status, event_rows, read_status
 from nextfail.io.table.notation import unit_label
 from nextfail.notes import Note
+
+# With so many repeats, in several units and as such a share, first failures are no fair record.
+_FEW_REPEATS, _REPEAT_SHARE = 10, 0.2
 
 
 class Joined(NamedTuple):
@@ -129,6 +132,16 @@ def _first_claims(claims: Mapping, used: Mask, owners: Ints, when: Floats, statu
     rows = rows[np.lexsort((~status.failed[rows], when[rows]))]
     first = np.zeros_like(used)
     first[rows[np.unique(owners[rows], return_index=True)[1]]] = True
+    earliest = np.full(owners.max(initial=0) + 1, np.inf)
+    earliest[owners[first]] = when[first]
+    failures = (used & status.failed).sum()
+    again = owners[used & status.failed & (when > earliest[owners])]
+    if len(again) >= max(_FEW_REPEATS, _REPEAT_SHARE * failures) and np.ptp(again):
+        raise AmbiguityError(
+            f"{len(again):,} of the {failures:,} failures are of units that had failed before; "
+            "give `after_failure='replaced'` if a new unit takes the place of a failed one, or "
+            "`after_failure='repaired'` if it goes on at its age."
+        )
     if later := int((used & ~first & status.failed).sum()):
         claims.table.note(
             Note(
