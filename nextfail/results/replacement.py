@@ -59,6 +59,7 @@ class Replacement(Result):
     warnings: tuple[str, ...] = ()
     family_weights: Mapping[str, float] = field(default_factory=dict)
     _curve: Floats
+    _unplaced: bool = False
 
     _heading = "When to replace"
 
@@ -101,6 +102,11 @@ class Replacement(Result):
         where = f"At {self.condition}: " if self.condition else ""
         cost = f"{_figure(self.cost_rate)} {wording.per_unit(self.sample)}"
         repaired = life_data(self.sample).process.after_failure == "repaired"
+        if self._unplaced:
+            return (
+                f"{where}These data cannot tell at what age to replace. Failures rise with age, "
+                "but the life is too uncertain for any one age to pay."
+            )
         if self.age is None:
             return (
                 f"{where}{'Keep repairing' if repaired else 'Run to failure'}, at a cost of {cost} "
@@ -108,7 +114,9 @@ class Replacement(Result):
                 "planned replacement to pay."
             )
         age, sure = wording.with_unit(_figure(self.age), self.sample), self.probability_of_saving
-        answer = f"{where}Replace each unit at an age of {age}. That costs {cost}"
+        doubt = "These data cannot tell whether a planned replacement pays. At best guess, replace"
+        lead = "Replace" if sure >= self.level else doubt
+        answer = f"{where}{lead} each unit at an age of {age}. That costs {cost}"
         chance = f"The chance that it saves anything is {rough_percent(min(sure, 0.9999))}."
         if self.saving is None or self.lower is None or self.upper is None:
             return f"{answer}, with {self.failures_per_life:.2g} repairs in a life. {chance}"

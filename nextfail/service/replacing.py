@@ -21,6 +21,10 @@ from nextfail.service.options import Options
 _SLIGHT = 0.02
 # An age so many times the oldest on record is never reached.
 _NEVER = 100
+# With this chance that some age would pay, failures are taken to rise with age.
+_SURE = 0.9
+# A mean cost of so many times the median describes no likely life.
+_SKEWED = 2
 
 
 def checked_costs(sample: Sample, planned: Any, failure: Any) -> tuple[float, float]:
@@ -67,11 +71,26 @@ def replacement(models: Ensemble, planned: float, failure: float, options: Optio
     bounds = column_quantiles(savings[:, None], curve.weights, options.tails)[:, 0]
     bounds = np.where((options.tails > 0) & (options.tails < 1), bounds, [-np.inf, 1]).tolist()
     worth = saving >= _SLIGHT and sure > 0.5 and age < _NEVER * max(oldest, centre)
+    typical = float(column_quantiles(never[:, None], curve.weights, np.array([0.5]))[0, 0])
+    # Far beyond the tested stresses, a few draws with very short lives make the whole mean.
+    skewed = bool(models.stresses) and not repaired and base > _SKEWED * typical
+    worth = worth and not skewed
     notes = [cautions.general(models, fit), stress_notes(models, fit)]
     if worth and age > oldest and models.estimated and not models.stresses:
         sentence = (
             "The best age is above that of any unit on record, so it rests on the shape of the "
             "assumed distribution far more than on the data."
+        )
+        notes.append((Note("extrapolates", sentence),))
+    own_age_pays = curve.rates.min(axis=1) < never * (1 - _SLIGHT)
+    unplaced = not (worth or repaired) and curve.weights @ own_age_pays > _SURE
+    if unplaced or skewed:
+        base = typical
+    if unplaced:
+        remedy = "test nearer to `use`, or trust the relationship with `bend='none'`"
+        sentence = (
+            "A planned replacement would pay if the life were better known, so this is no advice "
+            f"to run to failure; {remedy if models.stresses else 'wait for more failures'}."
         )
         notes.append((Note("extrapolates", sentence),))
     figures = {"saving": saving, "lower": bounds[0], "upper": bounds[1]}
@@ -106,5 +125,6 @@ def replacement(models: Ensemble, planned: float, failure: float, options: Optio
         sample=models.sample,
         warnings=distinct(*notes),
         family_weights=models.family_weights,
+        _unplaced=bool(unplaced),
         _curve=curve.summary(max(age if worth else 0, centre), options.tails),
     )

@@ -215,3 +215,22 @@ def test_from_the_command(question, options, key, tmp_path):
 def test_a_refusal_has_its_remedy(arguments, remedy):
     done = command(arguments[0], "--times", "3,5,8", "--n", 5, *arguments[1:])
     assert done.exit_code == 2 and remedy in " ".join(done.stderr.split())
+
+
+def test_a_doubtful_saving_is_no_order_to_replace():
+    lives = [310, 520, 700, 910, 1300]
+    best = nf.replace(nf.Sample(lives, n=12), family="weibull", planned_cost=1, failure_cost=10)
+    assert 0.5 < best.probability_of_saving < 0.95
+    assert str(best).startswith("These data cannot tell whether a planned replacement pays.")
+
+
+def test_wear_out_at_an_uncertain_life_is_no_advice_to_run_to_failure():
+    lives = np.sqrt(-np.log1p(-(np.arange(20) + 0.5) / 20))
+    scales = {105: 2400, 125: 800, 150: 240}
+    rows = [f"{heat},{scale * life:.1f},failed" for heat, scale in scales.items() for life in lives]
+    stress = {"celsius": "arrhenius"}
+    test = nf.read_sample(io.StringIO("\n".join(["celsius,hours,status", *rows])))
+    best = nf.replace(test, stress=stress, use={"celsius": 55}, planned_cost=1, failure_cost=10)
+    assert "cannot tell at what age" in str(best)
+    # The true mean life is some 55,000 hours.
+    assert 1 / 3 < best.run_to_failure_cost_rate / (10 / 55_000) < 3
