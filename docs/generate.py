@@ -23,6 +23,8 @@ ANALYSES = {
 
 def is_shared(name, declared):
     """Whether an option stands under its heading, and not under each question that takes it."""
+    if name == "after_failure":  # It is also an option of reading, and stands among those.
+        return True
     alike = [each for each in ANALYSES.values() if name in each and each[name] == declared]
     return declared.option.group != "Question" and len(alike) > 1
 
@@ -61,6 +63,9 @@ def table(subject):
 
 def absent_from(name):
     lacking = [question for question, options in ANALYSES.items() if name not in options]
+    having = [question for question in ANALYSES if question not in lacking]
+    if len(having) < len(lacking):
+        return f" Only in {', '.join(having)}."
     return f" Not in {', '.join(lacking)}." if lacking else ""
 
 

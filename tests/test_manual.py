@@ -24,7 +24,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", ROOT / "examples" / "README.md", *sorted(ROOT.glob("docs/*.md"))]
 BLOCK = re.compile(r"^```(python|console)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 PLAIN_COMMAND = re.compile(r"nextfail (?!db\b)[\w ,.:=+/-]*")
-ANALYSES = ["predict", "life", "count", "fit", "compare", "backtest"]
+ANALYSES = ["predict", "life", "count", "risk", "replace", "contrast", "fit", "compare", "backtest"]
 FLAGS = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: str(page.relative_to(ROOT)))
@@ -86,32 +86,50 @@ def test_the_links_lead_somewhere(page):
             assert anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
 
 
-def table_of_questions():
-    """The questions of docs/questions.md, and each kind of data with its arguments and cells."""
-    page = (ROOT / "docs" / "questions.md").read_text(encoding="utf-8")
-    rows = [re.split(r" *\| *", line)[1:-1] for line in re.findall(r"(?m)^\| .*", page)]
-    (_, *questions), *answers = (row for row in rows if len(row) > 2)
-    arguments = dict(row for row in rows if len(row) == 2)
-    return [
-        pytest.param(arguments[kind], dict(zip(questions, cells, strict=True)), id=kind)
-        for kind, *cells in answers
-    ]
+DATA = {
+    "stopped at a failure": "pumps.csv --n 20",
+    "stopped by the clock": "pumps.csv --n 20 --elapsed 2500",
+    "no failure": "--times none --n 20 --elapsed 1000 --family weibull:shape=2",
+    "inspections": "readouts.csv --n 77 --inspected",
+    "rounded times": "pumps.csv --n 20 --resolution 0.1",
+    "late entry": "valves.csv --entry-column entry",
+    "fleet of ages": "fleet.csv --in-service",
+    "fleet with dates": "meters.csv --as-of 2025-12-31",
+    "Nevada chart": "returns.csv",
+    "log": "workorders.csv --after-failure replaced --as-of 2025-12-31",
+    "stresses": "oven.csv --stress celsius=arrhenius",
+    "failure modes": "gearboxes.csv --mode-column mode",
+}
+NEW, REPLACE = "predict --new 10", "replace --planned-cost 1 --failure-cost 5"
+# Each question, and the kinds of data for which docs/cli.md says that it is refused.
+REFUSED = {
+    "fit": set(),
+    "life": set(),
+    "predict": set(),
+    NEW: {"stresses"},
+    "count --horizon 6 --every 3": set(),
+    "count --by 2026-06-30": set(DATA) - {"fleet with dates", "Nevada chart", "log"},
+    "risk --horizon 6": set(),
+    REPLACE: {"stresses"},
+    "compare": {"no failure"},
+    "backtest --cuts 2": {"no failure"},
+    "predict --method blup": set(DATA) - {"stopped at a failure", "stopped by the clock"},
+}
 
 
-@pytest.mark.parametrize(("data", "answers"), table_of_questions())
-def test_the_table_of_data_and_questions_is_true(data, answers, monkeypatch):
+@pytest.mark.parametrize("kind", DATA)
+def test_every_analysis_takes_every_kind_of_data_but_for_the_stated_exceptions(kind, monkeypatch):
     monkeypatch.chdir(ROOT / "examples")
-    family = "" if "--family" in data else "--family weibull"
-    for question, answer in answers.items():
-        fewer = "--cuts 2" if "backtest" in question else ""
-        command = f"nextfail {question} {data} {family} {fewer}".replace("`", "")
+    family = "" if "--family" in DATA[kind] else "--family weibull"
+    for question, refused in REFUSED.items():
+        command = f"nextfail {question} {DATA[kind]} {family}"
         done = run_command(command)
-        if answer != "yes":
+        if kind in refused:
             assert (done.returncode, done.stdout) == (2, ""), command
             assert re.match(r"Error: .+; .+\.\n", done.stderr), command  # a cause and a remedy
-            if answer == "no":
+            if question not in (NEW, REPLACE):
                 continue
-            done = run_command(f"{command} {answer.removeprefix('with ').strip('`')}")
+            done = run_command(f"{command} --use celsius=40")
         assert done.returncode == 0, f"{command}\n{done.stderr}"
         assert re.search(r"(?m)^Data ", done.stdout), command
 
@@ -136,8 +154,14 @@ def test_the_reference_has_every_option(name):
 @pytest.mark.parametrize("name", ANALYSES)
 def test_the_reference_has_every_field(name, monkeypatch):
     monkeypatch.chdir(ROOT / "examples")
-    options = {"count": "--by 3000", "backtest": "--cuts 1"}.get(name, "")
-    command = f"nextfail {name} pumps.csv --n 20 --family exponential {options} --format"
+    data = "suppliers.csv --group-by supplier" if name == "contrast" else "pumps.csv --n 20"
+    options = {
+        "count": "--by 3000",
+        "risk": "--horizon 100",
+        "replace": "--planned-cost 1 --failure-cost 5",
+        "backtest": "--cuts 1",
+    }.get(name, "")
+    command = f"nextfail {name} {data} --family exponential {options} --format"
     fields = [*json.loads(run_command(f"{command} json").stdout)]
     fields += run_command(f"{command} csv").stdout.splitlines()[0].split(",")
     page = (ROOT / "docs" / "cli.md").read_text(encoding="utf-8")

@@ -40,7 +40,10 @@ class RiskRequest(SampleRequest[Risk]):
         0.262
     """
 
-    examples = ("fleet.csv --as-of 2026-06-30 --horizon 90d",)
+    examples = (
+        "workorders.csv --after-failure replaced --as-of 2025-12-31 --horizon 90d",
+        "fleet.csv --in-service --horizon 500",
+    )
     picture = "the likeliest units"
     names_units = True
 
@@ -83,7 +86,7 @@ class ReplaceRequest(CostOptions[Replacement]):
         259
     """
 
-    examples = ("fleet.csv --as-of 2026-06-30 --planned-cost 200 --failure-cost 1500",)
+    examples = ("pumps.csv --n 20 --planned-cost 200 --failure-cost 1500",)
     picture = "the cost against the age of replacement"
 
     _: KW_ONLY
@@ -110,7 +113,7 @@ class ContrastRequest(ModelRequest[Contrast]):
         (10.0, 'A')
     """
 
-    examples = ("tests.csv --group-by supplier --percent 10",)
+    examples = ("suppliers.csv --group-by supplier --percent 10,50",)
     picture = "the reliability of every group"
     takes_groups = True
 
