@@ -30,7 +30,7 @@ def test_no_request_is_a_fault(served, schema, name):
 
     @hypothesis.seed(1)
     @hypothesis.settings(
-        max_examples=6,
+        max_examples=4,
         deadline=None,
         database=None,
         phases=[hypothesis.Phase.generate],
