@@ -184,7 +184,7 @@ class LifeRequest(LifeOptions[Life]):
 
     examples = (
         "bearings.csv --n 10 --percent 10 --side lower",
-        "pumps.csv --family weibull:shape=1.5..3 --at 1000,5000 --age 500",
+        "pumps.csv --n 20 --family weibull:shape=1.5..3 --at 1000,5000 --age 500",
         "oven.csv --stress celsius=arrhenius --use celsius=40",
     )
     picture = "the reliability or, with stresses, the life; with `at`, the hazard too"
@@ -357,7 +357,10 @@ class BacktestRequest(SampleRequest[Backtest]):
         [(3, 4, 150.0), (3, 5, 163.0), (4, 5, 163.0)]
     """
 
-    examples = ("fleet.csv --as-of 2026-06-30 --horizon 90", "oven.csv --stress celsius=arrhenius")
+    examples = (
+        "meters.csv --as-of 2025-12-31 --horizon 90d",
+        "oven.csv --stress celsius=arrhenius",
+    )
     picture = "the forecasts beside what happened"
 
     family: FamilyOption = "auto"
