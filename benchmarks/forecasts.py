@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
 
+import field
 import numpy as np
 from measure import Row, Work, in_turns, least_time
 from scipy import stats
@@ -123,7 +124,7 @@ def against_fits(store: Path) -> list[Row]:
         named,
         *(Row(named.work, ours, name, theirs) for name, (ours, theirs) in times.items()),
         beside_scipy("cable forecast, default", forecast("auto"), 0.5),
-        *(beside_scipy(*each) for each in larger()),
+        *(beside_scipy(*each) for each in (*larger(), *field.targets())),
         *(beside_scipy(f"cable forecast, {f}", forecast(f), 30, stats.gamma) for f in SHAPED),
         beside_scipy(plugin, forecast(ExponentiatedPowerLindley), 30),
     ]

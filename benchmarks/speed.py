@@ -9,6 +9,7 @@ if a target is missed.
 import math
 import sys
 
+import field
 import files
 import forecasts
 import tables
@@ -44,7 +45,7 @@ def print_growth(title: str, costs: list[Cost]) -> None:
 
 
 def main() -> None:
-    rows = [*tables.rows(), *forecasts.rows(), files.workbook(), files.joining()]
+    rows = [*tables.rows(), *forecasts.rows(), *field.rows(), files.workbook(), files.joining()]
     print_ratios(rows)
     print_growth("normal table, n", tables.growth())
     print_growth("CSV file, rows", files.reading())

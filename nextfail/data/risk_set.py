@@ -171,11 +171,15 @@ class RiskSet:
         return self._regrouped(lambda ages: ages.condensed(panels))
 
     def phases(self, delays: Floats) -> Ints:
-        """For each delay and group: 0 before it begins to age, 2 once it has reached the limit,
-        and 1 between. Within one phase, a unit's risk is a smooth function of its age.
+        """For each delay and group, a code within which a unit's risk is smooth in its age.
+
+        It is 0 where none is at risk. The others tell whether a group is new, and whether it had
+        begun to age or had reached the limit, at `skip` and after the delay.
         """
-        aged = delays[:, None] - self.waits
-        return np.asarray((aged > 0) * (1 + (self.ages + aged >= self.limit)))
+        aged = np.append(self.skip or 0, delays)[:, None] - self.waits
+        stages = (aged > 0) * (1 + (self.ages + aged >= self.limit))
+        before, after = stages[0], stages[1:]
+        return np.asarray((after > 0) * (before < 2) * (after + 2 * before + 4 * self.new))
 
     def summarised(self, groups: int, phases: Ints) -> "RiskSet":
         """The units at risk, as so many groups for each cell and phase: a Gauss rule in log age."""
@@ -188,8 +192,18 @@ class RiskSet:
             values, weights = logs.gauss(np.zeros(1, dtype=np.int64), groups)
             return WeightedValues(np.clip(np.exp(values) - shift, *ages.values[[0, -1]]), weights)
 
-        ageing, past = (self.take(phases == phase)._regrouped(rule) for phase in (1, 2))
-        return ageing + past
+        units = self.take(np.zeros(0, dtype=np.int64))
+        for phase in np.unique(phases[phases > 0]):
+            part = self.take(phases == phase)
+            if part.new[0] and len(part.ages) > groups and not np.ptp(part.cells):
+                # The last lots to start are the youngest.
+                leads, which = np.unique(-part.waits, return_inverse=True)
+                leads, counts = rule(WeightedValues(leads, np.bincount(which, part.counts)))
+                part = replace(
+                    part.take(np.zeros(len(leads), dtype=np.int64)), waits=-leads, counts=counts
+                )
+            units += part if part.new[0] else part._regrouped(rule)
+        return replace(units, size=round(units.counts.sum()))
 
     def _regrouped(self, rule: Callable[[WeightedValues], WeightedValues]) -> "RiskSet":
         units = self.take(self.new)

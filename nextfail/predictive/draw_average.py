@@ -10,9 +10,10 @@ from scipy import special
 
 from nextfail.arrays import Floats, Ints
 from nextfail.data import RiskSet
+from nextfail.data.risk_set import FEW_GROUPS
 from nextfail.errors import LimitError
 from nextfail.numerics.spacing import spacing_mean
-from nextfail.numerics.weighted import resample
+from nextfail.numerics.weighted import WeightedValues, resample
 from nextfail.predictive.count_tail import Tail, count_tail, is_exact
 
 # The most cumulative hazards held at once.
@@ -25,6 +26,8 @@ _SCOUTS = 16
 # Many ages are summarised in one of so many groups, if that moves the count by less than this share
 # of its standard deviation.
 _SUMMARIES, _SUMMARY_ERROR = (4, 8, 20), 3e-4
+# With more groups than this, the longest summary has to do.
+_MOST_GROUPS = 100
 _LADDER = np.linspace(-24, 24, 65)
 # A few thousand equally weighted draws resolve tail probabilities down to this.
 _FINEST_RESAMPLED = 1e-3
@@ -124,6 +127,29 @@ class DrawAverage:
         spread = np.hypot(found[:, 0].std(axis=0), centre - earlier)
         return np.asarray(np.exp(centre + spread * score))
 
+    def means(self, delay: float) -> WeightedValues:
+        """For each draw, the expected number of failures within `delay`."""
+        draws = self.source.draws(dense=True)
+        for units, _, _ in self.summaries(np.array([delay]), len(draws.weights)):
+            means = units.process.mean(self._gains(draws, units, np.array([delay]))[:, 0])
+            most = np.inf if self.units.most is None else self.units.most
+            return WeightedValues(np.minimum(means @ units.counts, most), draws.weights)
+        return WeightedValues(np.zeros(1), np.ones(1))
+
+    def expected(self, delay: float) -> float:
+        """The expected number of failures within `delay`."""
+        if len(self.units.ages) <= FEW_GROUPS:
+            return _expected_count(self.source.draws(), self.units, delay)
+        means, weights = self.means(delay)
+        return float(weights @ means)
+
+    def _gains(self, draws: HazardDraws, units: RiskSet, delays: Floats) -> Floats:
+        """The latest are kept, as a count's bounds, estimate and mean all need the same."""
+        key = id(draws), id(units), delays.tobytes()
+        if (kept := self._made.get("gains", (None,)))[0] != key:
+            kept = self._made["gains"] = key, window_gains(draws, units, delays)
+        return cast(Floats, kept[1])
+
     def _scouts(self) -> HazardDraws:
         if "scouts" not in self._made:
             draws = self.source.draws()
@@ -152,11 +178,11 @@ class DrawAverage:
         if len(delays) == 1 and (kept := self._latest.get(key)):
             return kept(which, steps)
         chance = np.zeros(len(steps))
-        for units, first, end in self._stretches(delays, len(draws.weights)):
+        for units, first, end in self.summaries(delays, len(draws.weights)):
             width = max(1, _BLOCK // (len(draws.weights) * len(units.ages)))
             for start in range(first, end, width):
                 block = delays[start : min(start + width, end)]
-                tail = count_tail(units, window_gains(draws, units, block), draws.weights)
+                tail = count_tail(units, self._gains(draws, units, block), draws.weights)
                 at = np.flatnonzero((start <= which) & (which < start + len(block)))
                 chance[at] = tail(which[at] - start, steps[at])
                 if len(delays) == 1:
@@ -165,19 +191,23 @@ class DrawAverage:
                     self._latest[key] = tail
         return chance
 
-    def _stretches(self, delays: Floats, draws: int) -> Iterator[tuple[RiskSet, int, int]]:
+    def summaries(self, delays: Floats, draws: int) -> list[tuple[RiskSet, int, int]]:
         """Runs of the ascending `delays`, each with the shortest summary of the units that gives
         the scouts the same counts there. A run in which no unit is at risk is left out.
         """
         units = self.units
-        if is_exact(units, draws) or draws <= _SCOUTS or len(units.ages) < 2 * _SUMMARIES[0]:
-            yield units, 0, len(delays)
-            return
-        surviving = np.exp(-window_gains(self._scouts(), units, delays))
-        mean, variance = (
-            (1 - surviving) @ units.counts,
-            (surviving * (1 - surviving)) @ units.counts,
-        )
+        convolved = units.binomial_size is not None and is_exact(units, draws)
+        if convolved or draws <= _SCOUTS or len(units.ages) < 2 * _SUMMARIES[0]:
+            return [(units, 0, len(delays))]
+        if (kept := self._made.get("summaries", (None,)))[0] != delays.tobytes():
+            kept = self._made["summaries"] = delays.tobytes(), list(self._summarise(delays))
+        return list(kept[1])
+
+    def _summarise(self, delays: Floats) -> Iterator[tuple[RiskSet, int, int]]:
+        units = self.units
+        failing = units.process.mean(window_gains(self._scouts(), units, delays))
+        mean = failing @ units.counts
+        variance = mean if units.binomial_size is None else (failing * (1 - failing)) @ units.counts
         allowed = _SUMMARY_ERROR * np.minimum(np.sqrt(variance), 10 * variance) + 1e-12
         phases = units.phases(delays)
         edges = [0, *np.flatnonzero(np.diff(phases, axis=0).any(axis=1)) + 1, len(delays)]
@@ -188,11 +218,13 @@ class DrawAverage:
                 if (key := (groups, phases[first].tobytes())) not in self._made:
                     self._made[key] = units.summarised(groups, phases[first])
                 summary, run = self._made[key], np.s_[:, first:end]
-                failing = -np.expm1(-window_gains(self._scouts(), summary, delays[first:end]))
+                failing = units.process.mean(
+                    window_gains(self._scouts(), summary, delays[first:end])
+                )
                 if (np.abs(failing @ summary.counts - mean[run]) <= allowed[run]).all():
                     break
             else:
-                summary = units
+                summary = units if len(units.ages) <= _MOST_GROUPS else summary
             yield summary, first, end
 
 
@@ -214,14 +246,7 @@ def window_gains(draws: HazardDraws, units: RiskSet, delays: Floats) -> Floats:
     return units.process.later_gain(before, within)
 
 
-def mean_counts(draws: HazardDraws, units: RiskSet, delay: float) -> Floats:
-    """For each draw, the expected number of failures within `delay`."""
-    gain = window_gains(draws, units, np.array([delay]))[:, 0]
-    most = np.inf if units.most is None else units.most
-    return np.asarray(np.minimum(units.process.mean(gain) @ units.counts, most))
-
-
-def expected_count(draws: HazardDraws, units: RiskSet, delay: float) -> float:
+def _expected_count(draws: HazardDraws, units: RiskSet, delay: float) -> float:
     """The expected number of failures within `delay`: the mean of Σ count·(1 - exp(-gain))."""
     gain, weights = window_gains(draws, units, np.array([delay]))[:, 0], draws.weights
     if units.process.counts_units:

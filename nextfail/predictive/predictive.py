@@ -17,7 +17,7 @@ from nextfail.posterior.posterior import Posterior
 from nextfail.posterior.quadrature import extra_depth
 from nextfail.predictive.conditional_method import ConditionalMethod
 from nextfail.predictive.count_tail import is_exact
-from nextfail.predictive.draw_average import DrawAverage, HazardSource, expected_count, mean_counts
+from nextfail.predictive.draw_average import DrawAverage, HazardSource
 from nextfail.predictive.renewals import RenewalAverage
 
 _LOG_DELAYS = (-745.0, 709.78)  # the range of floating point
@@ -105,12 +105,7 @@ class Predictive:
             return 0.0
         delay = time - self.start
         with np.errstate(all="ignore"):
-            means = [
-                part.means(delay).mean()
-                if isinstance(part, RenewalAverage)
-                else expected_count(source.draws(), self.units, delay)
-                for source, part in zip(self.sources, self.parts, strict=True)
-            ]
+            means = [each.expected(delay) for each in self._averages]
         return float(min(self.weights @ means, self.units.most or np.inf))
 
     def estimate(self, time: float) -> float:
@@ -120,21 +115,26 @@ class Predictive:
         """
         if self.units.size == 0:
             return 0.0
-        means, weights, delay = [], [], time - self.start
         with np.errstate(all="ignore"):
-            for source, part, weight in zip(self.sources, self.parts, self.weights, strict=True):
-                if isinstance(part, RenewalAverage):
-                    means.append(part.means(delay))
-                    weights.append(np.full(len(means[-1]), weight / len(means[-1])))
-                else:
-                    means.append(mean_counts(draws := source.draws(dense=True), self.units, delay))
-                    weights.append(weight * draws.weights)
-        values, shares = mid_distribution(np.concatenate(means), np.concatenate(weights))
+            means, weights = zip(
+                *(each.means(time - self.start) for each in self._averages), strict=True
+            )
+        scaled = [share * each for share, each in zip(self.weights, weights, strict=True)]
+        values, shares = mid_distribution(np.concatenate(means), np.concatenate(scaled))
         return float(np.interp(0.5, shares, values))
+
+    @property
+    def _averages(self) -> list[DrawAverage]:
+        return [
+            part if isinstance(part, DrawAverage) else DrawAverage(source, self.units)
+            for source, part in zip(self.sources, self.parts, strict=True)
+        ]
 
     def after(self, delay: float) -> "Predictive":
         """The distribution of those failures alone that come later than `delay` from now."""
-        return Predictive.of(self.sources, self.weights, replace(self.units, skip=delay))
+        units = replace(self.units, skip=delay)
+        parts = tuple(_integrator(source, units) for source in self.sources)
+        return replace(self, units=units, end=np.inf if units.windowed else self.end, parts=parts)
 
     def never(self, steps: Ints) -> Floats:
         """The chance that `steps` more units never fail, as when only a fraction can."""

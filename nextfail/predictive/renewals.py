@@ -13,7 +13,7 @@ import numpy as np
 
 from nextfail.arrays import Floats, Ints
 from nextfail.data import RiskSet
-from nextfail.numerics.weighted import resample
+from nextfail.numerics.weighted import WeightedValues, resample
 from nextfail.predictive.count_tail import Tail, matched_tail
 from nextfail.predictive.draw_average import DrawAverage, HazardDraws, check_resolved
 from nextfail.predictive.drifting import DriftDraws
@@ -28,6 +28,8 @@ _MOST_LIVES = 12
 _FINER = 3
 # The running units' ages are summarised in so many groups.
 _GROUPS = 16
+# The rungs of a search lie so far apart, in the log of the delay.
+_RUNG = 0.3
 _SHARES = np.geomspace(1e-9, 1, 80)
 _WITHIN_STEP = ((np.arange(8) + 0.5) / 8) ** 2
 
@@ -42,32 +44,62 @@ class RenewalAverage(DrawAverage):
     def bind(self, steps: Ints, sizes: Floats) -> Callable[[Ints, Floats], Floats]:
         """See `Integrator.bind`."""
         check_resolved(float(sizes.min()), "replacements")
+        searching = []
 
         def cdf(index: Ints, delay: Floats) -> Floats:
             chance = np.empty(len(index))
+            searching.append(len(np.unique(delay)) > 1)
             for each in np.unique(delay).tolist():
                 at = delay == each
-                chance[at] = self._tail(each)(np.zeros(at.sum(), dtype=np.int64), steps[index[at]])
+                chance[at] = self._tail(each, searching[0])(
+                    np.zeros(at.sum(), dtype=np.int64), steps[index[at]]
+                )
             return np.clip(chance, 0, 1)
 
         return cdf
 
-    def means(self, delay: float) -> Floats:
-        """The expected count within `delay`, for equally weighted draws."""
-        return np.asarray(self._cumulants(delay)[0])
+    def means(self, delay: float) -> WeightedValues:
+        """See `DrawAverage.means`."""
+        means = self._cumulants(delay)[0]
+        return WeightedValues(means, np.full(len(means), 1 / len(means)))
 
-    def _tail(self, delay: float) -> Tail:
-        if (key := (delay, 0)) not in self._latest:
+    def expected(self, delay: float) -> float:
+        """See `DrawAverage.expected`."""
+        return float(self._cumulants(delay)[0].mean())
+
+    def _between_rungs(self, delay: float) -> Floats:
+        """A search tries many delays, so it interpolates on a ladder of them, by a cubic."""
+        place = np.log(delay) / _RUNG
+        rungs, x = np.floor(place) + np.arange(-1, 3), place % 1
+        weights = np.linalg.solve(np.vander(np.arange(-1.0, 3)).T, x ** np.arange(3.0, -1, -1))
+        for rung in rungs.tolist():
+            if ("rung", rung) not in self._made:
+                at = np.exp(rung * _RUNG)
+                self._made["rung", rung] = self._cumulants(at) / at
+        rates = np.tensordot(weights, [self._made["rung", rung] for rung in rungs.tolist()], 1)
+        return np.asarray(delay * rates)
+
+    def _tail(self, delay: float, searching: bool) -> Tail:
+        if (key := (delay, int(searching))) not in self._latest:
             self._latest.clear()
-            tail, draws = matched_tail(self._cumulants(delay)), self._draws()
+            draws = self._draws()
+            rough = searching and len(draws.weights) > 1 and 1e-300 < delay < 1e300
+            tail = matched_tail((self._between_rungs if rough else self._cumulants)(delay))
             if self.units.windowed:
                 return self._latest.setdefault(key, tail)
             # The first failure is of a running unit, so its chance needs no approximation.
-            gain = draws.gains(self.units, np.array([delay]))[:, 0] @ self.units.counts
-            first = float(np.mean(-np.expm1(-gain)))
-            self._latest[key] = lambda which, steps: np.where(
-                steps == 1, first, np.minimum(tail(which, steps), first)
-            )
+            first: list[float] = []
+
+            def mended(which: Ints, steps: Ints) -> Floats:
+                chance = tail(which, steps)
+                if steps.min() > 2:
+                    return chance
+                if not first:
+                    gain = draws.gains(self.units, np.array([delay]))[:, 0] @ self.units.counts
+                    first.append(np.mean(-np.expm1(-gain)))
+                return np.where(steps == 1, first, np.minimum(chance, first))
+
+            self._latest[key] = mended
         return self._latest[key]
 
     def _draws(self) -> HazardDraws:
@@ -96,8 +128,10 @@ class RenewalAverage(DrawAverage):
 def _cumulants(draws: HazardDraws, scouts: HazardDraws, units: RiskSet, delay: float) -> Floats:
     """The mean, the variance and the third cumulant of the count in one cell, for each draw."""
     finer = _FINER if len(draws.weights) == 1 else 1
-    if (~units.new).sum() > _GROUPS * finer**2:
-        units = units.summarised(_GROUPS * finer, np.ones(len(units.ages), dtype=np.int64))
+    if len(units.ages) > _GROUPS * finer**2:
+        units = units.summarised(_GROUPS * finer, units.phases(np.array([delay]))[0])
+    if not len(units.ages):
+        return np.zeros((3, len(draws.weights)))
     delay = min(delay, 1e12 * (units.ages.max() or delay))
     surviving = np.exp(-scouts.gains(units.replacement(), delay * _SHARES)[..., 0])
     lives = float(1 / np.median((surviving[:, 1:] + surviving[:, :-1]) @ np.diff(_SHARES) / 2))

@@ -26,6 +26,8 @@ from nextfail.service.estimating import fit_of_modes, likelihood_fit, with_check
 from nextfail.service.options import Options, future_ranks, last_rank, ranks_among_new
 
 _FAILURES_PER_PARAMETER = 4
+# A family with more unknowns takes longer than all the others together.
+_MOST_SIMPLE = 3
 
 
 def compare_families(
@@ -53,7 +55,18 @@ def compare_families(
         future = ranks_among_new(ranks, 1)
     else:
         future = _landmarks(sample) if ranks is None else future_ranks(ranks, sample)
-    outcomes = (_candidate(model, sample, future, options, context) for model in steps(models))
+    simple = [m for m in models if families is not None or len(m.free) <= _MOST_SIMPLE]
+    outcomes = [_candidate(model, sample, future, options, context) for model in steps(simple)]
+    best = min(
+        (c for c, _ in outcomes if c.aic is not None), key=lambda c: c.aic or 0.0, default=None
+    )
+    for model in steps([m for m in models if not any(m is each for each in simple)]):
+        if best and not _misfits([best]):
+            passed_over[model.family.name] = (
+                "a simpler family fits, so it is compared only if named"
+            )
+        else:
+            outcomes.append(_candidate(model, sample, future, options, context))
     tried, notes = zip(*outcomes, strict=True)
     fitted = sorted((c for c in tried if c.aic is not None), key=lambda c: c.aic or 0.0)
     if not fitted:

@@ -173,4 +173,5 @@ def _shipments(
         waits = np.array([step.ahead(k) for k in range(len(lots))], dtype=float)
     data = life_data(sample)
     spread = data.calendar.period if data.calendar and data.coverage.spread else 0.0
-    return waits + spread / 2, lots.astype(float)
+    waits, which = np.unique(waits, return_inverse=True)
+    return waits + spread / 2, np.bincount(which, lots, len(waits))

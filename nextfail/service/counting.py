@@ -7,6 +7,7 @@ import numpy as np
 from nextfail.data import RiskSet, Sample, life_data
 from nextfail.data.coverage import trusted
 from nextfail.data.life_data import Coverage
+from nextfail.data.risk_set import FEW_GROUPS
 from nextfail.data.sample import sample_of
 from nextfail.errors import MissingOptionError, UnsupportedError
 from nextfail.fitting.ensemble import MOST_CELLS, Ensemble
@@ -213,6 +214,8 @@ def _by_mode(
         source = predictive.sources[0]
         source = source if isinstance(source, CompetingHazards) else models.steady_hazards()
         draws, units, delay = source.draws(), predictive.units, deadline - predictive.start
+        if len(units.ages) > FEW_GROUPS:
+            units = units.summarised(8, units.phases(np.array([delay]))[0])
         shares = draws.by_mode(units, delay)
         if units.process.renews:
             # On average a replacement has half of the horizon left.

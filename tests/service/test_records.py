@@ -278,3 +278,20 @@ def test_a_walk_and_noise_are_told_apart_and_both_go_on(walk, noise):
     assert count.drift.volatility == pytest.approx(walk, abs=0.2)
     last = count.periods[-1]
     assert np.log(last.upper / last.lower) == pytest.approx(3.92 * max(walk, noise), rel=0.4)
+
+
+def test_thousands_of_lots_and_a_warranty_give_the_sum_of_their_chances():
+    days = np.arange(1, 700, 2)
+    table = "\n".join(["date,units", *(f"{np.datetime64('2025-12-31') + d},7" for d in days)])
+    fleet = nf.read_sample(io.StringIO("sold,failed\n2025-12-01,\n"), as_of="2025-12-31")
+    options = {"horizon": 720, "every": 180, "warranty": 400, "future": io.StringIO(table)}
+    count = nf.count(fleet, family="weibull:shape=1.5,scale=900", **options)
+    sold, units = np.append(-30, days), np.append(1, np.full(len(days), 7))
+    ages = np.clip(np.arange(0, 721, 180)[:, None] - sold, 0, 400)
+    surviving = np.exp(-((ages / 900) ** 1.5))
+    due = -np.diff(surviving / surviving[0], axis=0) @ units
+    assert [each.estimate for each in count.periods] == pytest.approx(due, rel=2e-3)
+    uncertain = nf.count(
+        fleet, family="weibull:shape=1.5,scale=899..901", **options | {"future": io.StringIO(table)}
+    )
+    assert [each.expected for each in uncertain.periods] == pytest.approx(due, rel=2e-3)
