@@ -21,7 +21,7 @@ from nextfail.cli.workers import open_executor, worker_flags
 from nextfail.lookup.workers import map_tasks
 
 MONTH, END = 30.4375, np.datetime64("2025-12-31")
-CAUSES = {"cover-ends", "late-reports", "lots-spread", "age-or-date"}
+CAUSES = {"cover-ends", "late-reports", "lots-spread", "age-or-date", "repairs"}
 
 
 @dataclass
@@ -194,10 +194,28 @@ def random_labels(rng) -> Records:
     return records
 
 
+def replaced_units(rng) -> Records:
+    """Sixty pumps, with a row for each life. The count that is due is the mean of many futures."""
+    shape, scale, rows, ages = 2.2, 520, ["tag,installed,failed"], []
+    for tag in range(60):
+        day = -int(rng.integers(1500, 2500))
+        while (end := day + int(np.ceil(scale * rng.weibull(shape)))) <= 0:
+            rows.append(f"P-{tag},{END + day},{END + end}")
+            day = end
+        rows.append(f"P-{tag},{END + day},")
+        ages.append(-day)
+    lives_ahead = scale * rng.weibull(shape, (12, 400, 60))
+    lives_ahead[0] = (np.power(ages, shape) + lives_ahead[0] ** shape) ** (1 / shape) - ages
+    counts = (np.cumsum(lives_ahead, axis=0) <= 1096).sum(axis=(0, 2))
+    options = {"as_of": str(END)}, {}, {"after_failure": "replaced"}
+    return Records("\n".join(rows), "36 months", counts.mean(), int(counts[0]), *options)
+
+
 SCENES = {
     "steady, 3 months": steady(3),
     "steady, 12 months": steady(12),
     "few failures, three years": few_failures,
+    "replaced units": replaced_units,
     "claims stop with the cover": end_of_cover,
     "late reports, in a chart": late_in_a_chart,
     "late reports, with their dates": late_with_dates,
