@@ -179,6 +179,8 @@ class RiskSet:
         aged = np.append(self.skip or 0, delays)[:, None] - self.waits
         stages = (aged > 0) * (1 + (self.ages + aged >= self.limit))
         before, after = stages[0], stages[1:]
+        if self.skip is None:
+            after = np.maximum(after, self.unseen > 0)
         return np.asarray((after > 0) * (before < 2) * (after + 2 * before + 4 * self.new))
 
     def summarised(self, groups: int, phases: Ints) -> "RiskSet":
@@ -198,7 +200,9 @@ class RiskSet:
             if part.new[0] and len(part.ages) > groups and not np.ptp(part.cells):
                 # The last lots to start are the youngest.
                 leads, which = np.unique(-part.waits, return_inverse=True)
-                leads, counts = rule(WeightedValues(leads, np.bincount(which, part.counts)))
+                leads, counts = rule(
+                    WeightedValues(leads, np.bincount(which, part.counts).astype(float))
+                )
                 part = replace(
                     part.take(np.zeros(len(leads), dtype=np.int64)), waits=-leads, counts=counts
                 )

@@ -100,6 +100,15 @@ class ReadOptions(TypedDict, total=False):
             kind=Kind.LABEL,
         ),
     ]
+    renewed: Annotated[
+        _Name,
+        Option(
+            "The events of a log, such as PM, at which a working unit is replaced.",
+            "VALUE",
+            COLUMNS,
+            kind=Kind.LABEL,
+        ),
+    ]
     count_column: Annotated[_Name, _column("How many units a row stands for, or 'none'.")]
     counts: Annotated[
         str | None,

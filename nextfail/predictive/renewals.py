@@ -96,7 +96,7 @@ class RenewalAverage(DrawAverage):
                     return chance
                 if not first:
                     gain = draws.gains(self.units, np.array([delay]))[:, 0] @ self.units.counts
-                    first.append(np.mean(-np.expm1(-gain)))
+                    first.append(float(np.mean(-np.expm1(-gain))))
                 return np.where(steps == 1, first, np.minimum(chance, first))
 
             self._latest[key] = mended

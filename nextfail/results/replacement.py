@@ -27,7 +27,9 @@ class Replacement(Result):
     """When to replace a unit that has not failed, and what that saves.
 
     Attributes:
-        age: the age with the least expected cost; None where it is best to run to failure.
+        verdict: "replace", "run to failure", or "cannot tell" where a plan would pay if the life
+            were better known.
+        age: the age with the least expected cost; None unless the verdict is "replace".
         cost_rate: that policy's cost for one unit, in each unit of running time.
         run_to_failure_cost_rate: the same with no planned replacement. It is infinite for repaired
             units whose repairs grow without end.
@@ -39,6 +41,7 @@ class Replacement(Result):
     The rest is as in `Forecast`.
     """
 
+    verdict: str
     age: float | None
     cost_rate: float
     run_to_failure_cost_rate: float
@@ -59,7 +62,6 @@ class Replacement(Result):
     warnings: tuple[str, ...] = ()
     family_weights: Mapping[str, float] = field(default_factory=dict)
     _curve: Floats
-    _unplaced: bool = False
 
     _heading = "When to replace"
 
@@ -95,14 +97,16 @@ class Replacement(Result):
             ("Costs", costs),
             ("Assumed", f"{wording.INDEPENDENT} A replacement is as good as new."),
         ]
-        row = [Column(key, [getattr(self, key)]) for key in (*_ROW, "probability_of_saving")]
+        row = [
+            Column(key, [getattr(self, key)]) for key in (*_ROW, "probability_of_saving", "verdict")
+        ]
         return Page([*blocks, Facts(facts)], self.warnings, Table(row))
 
     def _answer(self) -> str:
         where = f"At {self.condition}: " if self.condition else ""
         cost = f"{_figure(self.cost_rate)} {wording.per_unit(self.sample)}"
         repaired = life_data(self.sample).process.after_failure == "repaired"
-        if self._unplaced:
+        if self.verdict == "cannot tell":
             return (
                 f"{where}These data cannot tell at what age to replace. Failures rise with age, "
                 "but the life is too uncertain for any one age to pay."

@@ -112,12 +112,13 @@ class Risk(Result):
         if size:
             chance, lower, upper = (rough_percent(columns[k][0]) for k in _CHANCES)
             each = " each" * bool(columns["count"][0] > 1)
+            once = ", once or more," * bool(life_data(self.sample).process.after_failure)
             answer = (
                 f"Likeliest to fail {self._within()}: {self._name(0)}, with a chance of "
                 f"{chance}{each} ({wording.interval_name(self.level, self.side)} "
                 f"{wording.span(lower, upper, self.side)}). Of all "
                 f"{wording.counted(int(columns['count'].sum()), 'running unit')}, "
-                f"{amount(self.expected)} will fail on average."
+                f"{amount(self.expected)} will fail{once} on average."
             )
         shown = [
             ("id", "unit", None, named),
@@ -131,8 +132,7 @@ class Risk(Result):
         ]
         table = Table(
             [Column(k, columns[k][:_SHOWN], label, how) for k, label, how, show in shown if show],
-            f"The first {_SHOWN} of {size:,} rows, which CSV and JSON give in full:"
-            * (size > _SHOWN),
+            f"The first {_SHOWN} of {size:,} rows:" * (size > _SHOWN),
         )
         facts = [
             wording.data_fact(self.sample),

@@ -62,8 +62,8 @@ def general(models: Ensemble, fit: Fit, ahead: int | None = None) -> tuple[str, 
 
     `ahead` is how near the nearest forecast failure is, if one is forecast.
     """
-    notes = [*models.sample.notes, *models.warnings, *rounding(models.data, ahead)]
-    notes += [*record_notes(models), *recurrence_notes(models.sample)]
+    notes = [*record_notes(models), *recurrence_notes(models.sample)]
+    notes += [*models.sample.notes, *models.warnings, *rounding(models.data, ahead)]
     # A change with the date explains a misfit of the steady model, if it can be told from age.
     history = models.history if models.drifting else None
     fitting = history and _explained_by_dates(history, models.data)

@@ -174,4 +174,4 @@ def _shipments(
     data = life_data(sample)
     spread = data.calendar.period if data.calendar and data.coverage.spread else 0.0
     waits, which = np.unique(waits, return_inverse=True)
-    return waits + spread / 2, np.bincount(which, lots, len(waits))
+    return waits + spread / 2, np.bincount(which, lots, len(waits)).astype(float)

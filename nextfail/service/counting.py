@@ -7,6 +7,7 @@ import numpy as np
 from nextfail.data import RiskSet, Sample, life_data
 from nextfail.data.coverage import trusted
 from nextfail.data.life_data import Coverage
+from nextfail.data.process import ONCE
 from nextfail.data.risk_set import FEW_GROUPS
 from nextfail.data.sample import sample_of
 from nextfail.errors import MissingOptionError, UnsupportedError
@@ -194,7 +195,8 @@ def _unreported(models: Ensemble, question: CountQuestion, options: Options) -> 
     limit = min(question.warranty or np.inf, recorded.coverage.until or np.inf)
     late = replace(trusted(timely), coverage=Coverage())
     units = RiskSet.in_service(late, int(late.counts[late.running].sum()))
-    units = replace(units.take(units.last_seen < limit), skip=None)
+    process = ONCE if units.process.renews else units.process  # a delay seldom hides two lives
+    units = replace(units.take(units.last_seen < limit), skip=None, process=process)
     ages = np.minimum(units.ages, limit)
     units = replace(units, ages=ages - 1e-9 * (units.ages - ages), unseen=ages - units.last_seen)
     order = np.lexsort((units.ages, units.cells))

@@ -1,9 +1,11 @@
 """The age of preventive replacement that costs least."""
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from nextfail.arrays import Floats
 from nextfail.data import Sample, life_data
 from nextfail.data.columns import as_number
 from nextfail.errors import BadValueError, ConflictError, MissingOptionError
@@ -21,6 +23,7 @@ from nextfail.service.options import Options
 _SLIGHT = 0.02
 # An age so many times the oldest on record is never reached.
 _NEVER = 100
+_RATES, _SAVING = ("cost_rate", "run_to_failure_cost_rate"), ("saving", "lower", "upper")
 # With this chance that some age would pay, failures are taken to rise with age.
 _SURE = 0.9
 # A mean cost of so many times the median describes no likely life.
@@ -53,67 +56,15 @@ def checked_costs(sample: Sample, planned: Any, failure: Any) -> tuple[float, fl
 
 def replacement(models: Ensemble, planned: float, failure: float, options: Options) -> Replacement:
     """The age that minimises the posterior mean of the cost rate, at the use condition."""
-    unit, fit, hazards = (
-        models.new_units(np.ones(1), np.zeros(1)),
-        shown_fit(models),
-        models.hazards(),
-    )
-    repaired, oldest = unit.process.after_failure == "repaired", models.data.span[1] or 1.0
+    unit, fit = models.new_units(np.ones(1), np.zeros(1)), shown_fit(models)
+    oldest = models.data.span[1] or 1.0
     with np.errstate(all="ignore"):
         life = models.life_curve(None, None).b_life(0.4, np.array([0.0, 1.0]))[1]
         centre = life if 0 < life < np.inf else oldest
-        curve = CostCurve.of(hazards, unit, centre, planned, failure)
-        (age, rates), never = curve.best(), curve.rates[:, -1]
-        rate, base = float(curve.weights @ rates), float(curve.weights @ never)
-        sure = float(curve.weights @ (rates < never * (1 - 1e-6)))
-        savings = np.clip(np.nan_to_num(1 - rates / never, nan=-np.inf), -1e9, 1)
-    saving = 1 - rate / base if base > 0 else 0.0
-    bounds = column_quantiles(savings[:, None], curve.weights, options.tails)[:, 0]
-    bounds = np.where((options.tails > 0) & (options.tails < 1), bounds, [-np.inf, 1]).tolist()
-    worth = saving >= _SLIGHT and sure > 0.5 and age < _NEVER * max(oldest, centre)
-    typical = float(column_quantiles(never[:, None], curve.weights, np.array([0.5]))[0, 0])
-    # Far beyond the tested stresses, a few draws with very short lives make the whole mean.
-    skewed = bool(models.stresses) and not repaired and base > _SKEWED * typical
-    worth = worth and not skewed
-    notes = [cautions.general(models, fit), stress_notes(models, fit)]
-    if worth and age > oldest and models.estimated and not models.stresses:
-        sentence = (
-            "The best age is above that of any unit on record, so it rests on the shape of the "
-            "assumed distribution far more than on the data."
-        )
-        notes.append((Note("extrapolates", sentence),))
-    own_age_pays = curve.rates.min(axis=1) < never * (1 - _SLIGHT)
-    unplaced = not (worth or repaired) and curve.weights @ own_age_pays > _SURE
-    if unplaced or skewed:
-        base = typical
-    if unplaced:
-        remedy = "test nearer to `use`, or trust the relationship with `bend='none'`"
-        sentence = (
-            "A planned replacement would pay if the life were better known, so this is no advice "
-            f"to run to failure; {remedy if models.stresses else 'wait for more failures'}."
-        )
-        notes.append((Note("extrapolates", sentence),))
-    figures = {"saving": saving, "lower": bounds[0], "upper": bounds[1]}
-    if repaired:
-        # Never replacing has no lasting rate, but the cost of keeping a unit very long is a guide.
-        base = float(
-            np.interp(
-                _NEVER * oldest,
-                curve.ages,
-                column_quantiles(curve.rates, curve.weights, np.array([0.5]))[0],
-            )
-        )
+        curve = CostCurve.of(models.hazards(), unit, centre, planned, failure)
+        policy = _policy(models, curve, _NEVER * max(oldest, centre), options.tails)
     return Replacement(
-        age=age if worth else None,
-        cost_rate=rate if worth else base,
-        run_to_failure_cost_rate=np.inf if repaired and worth else base,
-        **dict.fromkeys(figures, None)
-        if repaired and worth
-        else figures
-        if worth
-        else dict.fromkeys(figures, 0.0),
-        probability_of_saving=sure if worth else 0.0,
-        failures_per_life=float(np.interp(age, curve.ages, curve.failing)) if worth else None,
+        **policy,
         planned_cost=planned,
         failure_cost=failure,
         level=options.level,
@@ -123,8 +74,59 @@ def replacement(models: Ensemble, planned: float, failure: float, options: Optio
         condition=models.stresses.labels[-1] if models.stresses else None,
         fit=fit,
         sample=models.sample,
-        warnings=distinct(*notes),
+        warnings=distinct(
+            cautions.general(models, fit), stress_notes(models, fit), _doubts(models, policy)
+        ),
         family_weights=models.family_weights,
-        _unplaced=bool(unplaced),
-        _curve=curve.summary(max(age if worth else 0, centre), options.tails),
+        _curve=curve.summary(max(policy["age"] or 0, centre), options.tails),
     )
+
+
+def _policy(models: Ensemble, curve: CostCurve, longest: float, tails: Floats) -> dict[str, Any]:
+    """The fields of the result that say what to do. No unit is kept beyond the age `longest`."""
+    repaired, weights = models.data.process.after_failure == "repaired", curve.weights
+    (age, rates), never = curve.best(), curve.rates[:, -1]
+    rate, base = float(weights @ rates), float(weights @ never)
+    sure = float(weights @ (rates < never * (1 - 1e-6)))
+    # Repairs have no lasting rate, but the cost of keeping a unit very long is a guide.
+    kept = curve.rates[:, np.searchsorted(curve.ages[:-1], longest)] if repaired else never
+    typical = float(column_quantiles(kept[:, None], weights, np.array([0.5]))[0, 0])
+    # Far beyond the tested stresses, a few draws with very short lives make the whole mean.
+    skewed = bool(models.stresses) and not repaired and base > _SKEWED * typical
+    if rate > base * (1 - _SLIGHT) or not sure > 0.5 or age > longest or skewed:
+        would_pay = weights @ (curve.rates.min(axis=1) < never * (1 - _SLIGHT)) > _SURE
+        unplaced = would_pay and not repaired
+        return {
+            "verdict": "cannot tell" if unplaced else "run to failure",
+            **dict.fromkeys(("age", "failures_per_life")),
+            **dict.fromkeys(_RATES, typical if unplaced or skewed or repaired else base),
+            **dict.fromkeys((*_SAVING, "probability_of_saving"), 0.0),
+        }
+    savings = np.clip(np.nan_to_num(1 - rates / never, nan=-np.inf), -1e9, 1)
+    bounds = column_quantiles(savings[:, None], weights, tails)[:, 0]
+    bounds = np.where((tails > 0) & (tails < 1), bounds, [-np.inf, 1])
+    saving = [None] * 3 if repaired else [1 - rate / base, *bounds.tolist()]
+    return {
+        "verdict": "replace",
+        "age": age,
+        "failures_per_life": float(np.interp(age, curve.ages, curve.failing)),
+        **dict(zip(_RATES, (rate, np.inf if repaired else base), strict=True)),
+        **dict(zip(_SAVING, saving, strict=True)),
+        "probability_of_saving": sure,
+    }
+
+
+def _doubts(models: Ensemble, policy: dict[str, Any]) -> Iterator[str]:
+    if policy["verdict"] == "cannot tell":
+        remedy = "test nearer to `use`, or trust the relationship with `bend='none'`"
+        yield Note(
+            "extrapolates",
+            "A planned replacement would pay if the life were better known, so this is no advice "
+            f"to run to failure; {remedy if models.stresses else 'wait for more failures'}.",
+        )
+    elif (policy["age"] or 0) > models.data.span[1] and models.estimated and not models.stresses:
+        yield Note(
+            "extrapolates",
+            "The best age is above that of any unit on record, so it rests on the shape of the "
+            "assumed distribution far more than on the data.",
+        )

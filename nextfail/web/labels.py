@@ -36,6 +36,7 @@ OPTIONS = {
     "entry_column": "Entry age column",
     "every": "In periods of",
     "failed": "Mark of a failure",
+    "renewed": "Mark of a planned replacement",
     "failures": "Failures allowed",
     "future": "Future shipments",
     "group_by": "Group by",

@@ -68,7 +68,8 @@ def test_weibull_paper_has_its_textbook_scales(make_forecast, ax):
     ticks = {label.get_text(): label.get_position()[1] for label in ax.get_yticklabels()}
     # ln(-ln(1 - F)) over the shape, which is 2.
     assert ticks["10%"] == pytest.approx(np.log(-np.log(0.9)) / 2)
-    times, heights = drawn(ax, "fitted").T
+    times, heights = drawn(ax, ax.lines[1].get_label()).T
+    assert ax.lines[1].get_label().startswith("fitted: ")
     np.testing.assert_allclose(heights, np.log(times / 40))
     fractions = -np.expm1(-np.exp(2 * drawn(ax, "observed")[:, 1]))
     # The medians of the first three of six uniform order statistics.

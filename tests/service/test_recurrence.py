@@ -170,3 +170,20 @@ def test_a_work_order_is_no_count_and_a_downtime_no_stress():
     said = " ".join(nf.life(log, family="weibull").warnings)
     assert "Work order" not in said
     assert "Downtime" not in said
+
+
+def test_a_planned_job_renews_the_unit_only_if_it_is_named():
+    log = "unit,age,event\nA,4,PM\nA,9,CM\nA,10,end\nB,7,CM\nB,8,end"
+    assert read(log, "replaced").failures.tolist() == [7, 9]
+    assert any("renewed" in note for note in read(log, "replaced").notes)
+    renewed = nf.read_sample(io.StringIO(log), after_failure="replaced", renewed="PM")
+    assert (renewed.failures.tolist(), renewed.withdrawn.times.tolist()) == ([5, 7], [4])
+    assert any("count no spares" in note for note in renewed.notes)
+    with pytest.raises(nf.InputError, match="No row has"):
+        nf.read_sample(io.StringIO(log), after_failure="replaced", renewed="overhaul")
+
+
+def test_late_reports_of_replaced_units_are_counted():
+    known = {"family": "exponential:scale=500", "drift": "none", "horizon": 365}
+    count = nf.count(pumps(), reporting_delay=60, **known)
+    assert count.expected == pytest.approx(60 * 365 / 500, rel=0.01)

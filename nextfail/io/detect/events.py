@@ -1,7 +1,7 @@
 """Decide what each kind of event in a log, or in a table of claims, records."""
 
 from nextfail.data.wording import joined, quoted
-from nextfail.errors import AmbiguityError, BadValueError
+from nextfail.errors import AmbiguityError, BadValueError, ConflictError
 from nextfail.io.detect import kinds
 from nextfail.io.detect.draft import Draft
 from nextfail.io.detect.status import find_failures, named_failures
@@ -75,13 +75,24 @@ def holds_events(column: Column | None) -> bool:
 
 def find_events(draft: Draft) -> None:
     """Settle `failures` and `events`."""
+    renewed = draft.options.get("renewed")
+    renewals = frozenset() if renewed is None else named_failures(renewed)
     if not holds_events(draft["status"]):
+        if renewals:
+            raise ConflictError("`renewed` needs a column that names the events; leave it out.")
         find_failures(draft)
         return
     column, failed = draft.column("status"), draft.options.get("failed")
     cells = {keyword(cell): cell for cell in dict.fromkeys(column.cells())}
+    if not renewals <= cells.keys():
+        raise BadValueError(
+            f"No row has {quoted(str(renewed))} in {column.label}; give `renewed` one of "
+            f"{joined(list(map(quoted, cells.values())))}.",
+            choices=list(cells.values()),
+            column=column.key,
+        )
     if failed is None:
-        failures = _evident_failures(column, cells)
+        failures = _evident_failures(column, {c: v for c, v in cells.items() if c not in renewals})
         reason = f"that is what it means under {column.reference}"
         draft.table.decide("failed", ",".join(sorted(failures)), reason)
     else:
@@ -96,7 +107,9 @@ def find_events(draft: Draft) -> None:
             )
     draft.failures = frozenset(failures)
     draft.events = {
-        c: _event(cell) or Event.OTHER for c, cell in cells.items() if c not in failures
+        c: Event.RENEWAL if c in renewals else _event(cell) or Event.OTHER
+        for c, cell in cells.items()
+        if c not in failures
     }
     meanings = {Event.OTHER: "left the unit as it was", Event.RENEWAL: "replaced a working unit"}
     for event, meaning in meanings.items():
@@ -105,10 +118,11 @@ def find_events(draft: Draft) -> None:
                 f"In {column.label}, {joined(listed)} {meaning}; add to `failed` any that is a "
                 "failure."
             )
-            if event is Event.RENEWAL:
-                sentence += (
-                    " Forecasts assume no more planned replacements, and count no spares for them."
-                )
+            sentence += (
+                " Forecasts assume no more planned replacements, and count no spares for them."
+                if event is Event.RENEWAL
+                else " If one puts in a new unit, lives look too long; name it with `renewed`."
+            )
             draft.table.note(Note("other-statuses", sentence))
 
 
