@@ -9,7 +9,7 @@ import click
 from nextfail.cli.spelling import with_flags
 from nextfail.cli.values import REPEATED, value_of
 from nextfail.lookup.source import DEFAULT, Default
-from nextfail.options import Kind, flag_of
+from nextfail.options import flag_of
 from nextfail.requests.base import Declared
 
 FORMATS = ("table", "json", "csv")
@@ -24,7 +24,7 @@ def flag_for(name: str, declared: Declared) -> click.Option:
         return click.Option([*flags, name], is_flag=True, help=text)
     if option.choices and not all(choice in text for choice in option.choices):
         text += f" One of {', '.join(option.choices)}."
-    if option.kind in (Kind.NAMES, Kind.PAIRS, Kind.GRID):
+    if option.kind in REPEATED:
         text += " May be repeated."
     if default not in (None, MISSING):
         shown = ",".join(map(str, default)) if isinstance(default, tuple) else default

@@ -13,8 +13,7 @@ from nextfail.options import Kind
 from nextfail.requests.base import Declared
 
 # These are given by repeating their flag.
-_LISTS = (Kind.NUMBERS, Kind.TIMES, Kind.RANKS)
-REPEATED = (Kind.NAMES, Kind.PAIRS, Kind.GRID, *_LISTS)
+REPEATED = (Kind.NAMES, Kind.PAIRS, Kind.GRID)
 
 
 def value_of(name: str, declared: Declared, typed: Any) -> Any:
@@ -22,8 +21,6 @@ def value_of(name: str, declared: Declared, typed: Any) -> Any:
     if typed is None or typed == () or isinstance(typed, bool):
         return typed or None
     kind = declared.option.kind
-    if kind in _LISTS and isinstance(typed, tuple):
-        typed = ",".join(typed)
     if kind is None:
         return typed if declared.plain_type is str else _number(name, typed)
     return _PARSERS[kind](name, typed) if kind in _PARSERS else typed

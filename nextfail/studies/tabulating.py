@@ -125,17 +125,17 @@ def _check_size(samples: list[dict[int, Ints]], parts: tuple[str, ...]) -> None:
         entries += size * (size // 2 if "covariances" in parts else 1)
         for r, future in designs.items():
             entries += 4 * r + 2 * len(future) * (r if "predictor-weights" in parts else 1)
+    if entries > _MOST_ENTRIES:
+        raise LimitError(
+            f"These tables would have about {entries:,} entries, and the limit is "
+            f"{_MOST_ENTRIES:,}; give fewer shapes, n or r, or choose tables with `only`."
+        )
     simulated = sum(r + len(future) for each in samples for r, future in each.items())
     if "pivots" in parts and simulated > _MOST_SIMULATED:
         raise LimitError(
             f"These pivots need {simulated:,} ranks simulated, and the limit is "
             f"{_MOST_SIMULATED:,}; give fewer shapes, n, r or `ranks`, or make them in several "
             "runs."
-        )
-    if entries > _MOST_ENTRIES:
-        raise LimitError(
-            f"These tables would have about {entries:,} entries, and the limit is "
-            f"{_MOST_ENTRIES:,}; give fewer shapes, n or r, or choose tables with `only`."
         )
 
 

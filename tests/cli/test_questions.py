@@ -23,6 +23,7 @@ def test_life_has_the_chi_squared_bound_in_every_format(invoke, as_json, as_csv)
     arguments += ("--percent", "10", "--at", "100", "--side", "lower")
     mean = 2 * (370 + 6 * 150) / stats.chi2.ppf(0.95, 8)
     expected = {"b_life": -mean * math.log(0.9), "reliability": math.exp(-100 / mean)}
+    expected["hazard"] = stats.chi2.ppf(0.05, 8) / (2 * 1270)
     rows = {row["quantity"]: float(row["lower"]) for row in as_csv(*arguments)}
     assert rows == pytest.approx(expected | {"mean_life": mean}, rel=1e-4)
     assert as_json(*arguments)["b_lives"][0]["lower"] == rows["b_life"]

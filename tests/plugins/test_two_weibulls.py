@@ -76,10 +76,8 @@ def test_a_stress_stretches_both_parts(family):
     volts = np.tile([10.0, 20.0], 150)
     times = lives(family) * (10 / volts) ** 2
     sample = nf.Sample.from_intervals(times, times, stresses={"volts": volts})
-    life = nf.life(sample, family=family, percent=50, stress={"volts": "power"}, use={"volts": 5})
-    assert life.fit.params["volts"] == pytest.approx(-2, abs=0.2)
-    known = nf.life(
-        sample, family=family, percent=50, stress={"volts": "power:-2"}, use={"volts": 5}
-    )
-    unstressed = nf.life(lives(family), 300, family, percent=50)
-    assert known.b_lives[0].mle == pytest.approx(4 * unstressed.b_lives[0].mle, rel=1e-4)
+    fit = nf.fit(sample, family=family, stress={"volts": "power"}, use={"volts": 5})
+    assert fit.params["volts"] == pytest.approx(-2, abs=0.2)
+    # At the fitted coefficient, the times are those of one unstressed sample.
+    moved = times * (5 / volts) ** fit.params["volts"]
+    assert fit.quantile(0.5) == pytest.approx(nf.fit(moved, 300, family).quantile(0.5), rel=1e-3)

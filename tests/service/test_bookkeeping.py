@@ -41,9 +41,8 @@ def test_the_share_of_a_mode_counts_every_unit_of_an_age():
 
     # One mode strikes only the 90 young units, and the other, as hard, only the 10 old ones.
     joint = JointDraws((mode([0.1, 0]), mode([0, 0.1])))
-    assert (
-        by_mode := joint.by_mode(fleet([1.0, 2.0], [90, 10]), 1.0)
-    ) / by_mode.sum() == pytest.approx([0.9, 0.1])
+    by_mode = joint.by_mode(fleet([1.0, 2.0], [90, 10]), 1.0)
+    assert by_mode / by_mode.sum() == pytest.approx([0.9, 0.1])
 
 
 def test_modes_are_ordered_by_their_failures_and_not_their_rows():

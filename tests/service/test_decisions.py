@@ -234,10 +234,3 @@ def test_wear_out_at_an_uncertain_life_is_no_advice_to_run_to_failure():
     assert "cannot tell at what age" in str(best)
     # The true mean life is some 55,000 hours.
     assert 1 / 3 < best.run_to_failure_cost_rate / (10 / 55_000) < 3
-
-
-def test_a_list_may_be_given_in_repeats_of_its_flag():
-    done = command(
-        "life", "--times", "3,5,8", "--n", 5, "--at", 1, "--at", "2,3", "--format", "json"
-    )
-    assert [each["time"] for each in json.loads(done.stdout)["hazard"]] == [1, 2, 3]
