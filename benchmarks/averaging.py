@@ -39,6 +39,10 @@ DISTRIBUTIONS = {
     "weak fifth": lambda rng, n: np.where(rng.random(n) < 0.2, 0.25, 1) * rng.weibull(2.5, n),
     "Fréchet 4": lambda rng, n: 1 / rng.weibull(4, n),
 }
+WIDE = {
+    "Weibull 0.5": lambda rng, n: rng.weibull(0.5, n),
+    "lognormal 2": lambda rng, n: rng.lognormal(0, 2, n),
+}
 RIVALS = {
     "auto": {"family": "auto"},
     "Weibull, exact": {"family": "weibull"},
@@ -80,6 +84,11 @@ def main(folder: Path | None, repeats: int, only: str, jobs: int, scheduler: str
                 for (study, _), each in zip(samples, found, strict=True):
                     studies.setdefault(study, []).extend(each)
                 print(f"| {name} | {summary(studies.values())} |", flush=True)
+        for name, draw in () if folder else WIDE.items():
+            found = map_tasks(
+                outcomes, [(draw(rng, 20), {}) for _ in range(25 * repeats)], executor
+            )
+            print(f"| auto, {name} | {summary([[o for each in found for o in each]])} |")
 
 
 if __name__ == "__main__":

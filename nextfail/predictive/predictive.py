@@ -177,9 +177,23 @@ class Predictive:
         if len(ranks) < _MANY_RANKS or len(steps) < len(ranks) * len(levels) or not self._tolerance:
             return self._in_batches(self._solve, steps, p)
 
+        found = np.full((len(levels), len(ranks)), np.nan)
+
+        def hint(k: Ints, at: Floats) -> Floats:
+            """The ranks that have been solved say where to start the search for those between."""
+            known = np.isfinite(found).all(axis=0)
+            if known.sum() < 2:
+                return np.full(len(k), np.nan)
+            logs = np.array([np.interp(positions, positions[known], each[known]) for each in found])
+            return np.asarray(logs[np.searchsorted(levels, at), np.searchsorted(ranks, k)])
+
         def solve(index: Ints) -> Floats:
             k, at = np.broadcast_arrays(ranks[index], levels[:, None])
-            return np.log(self._in_batches(self._solve, k.ravel(), at.ravel()).reshape(k.shape))
+            delays = self._in_batches(
+                lambda k, at: self._solve(k, at, hint(k, at)), k.ravel(), at.ravel()
+            )
+            found[:, index] = np.log(delays.reshape(k.shape))
+            return found[:, index]
 
         with np.errstate(all="ignore"):
             ends = np.log(self.parts[0].guess(ranks[[0, -1]], np.array([[0.0], [1.0]])))
@@ -211,13 +225,14 @@ class Predictive:
         total = sum(weight for weight, _ in bound)
         return lambda index, delay: np.sum([w * cdf(index, delay) for w, cdf in bound], 0) / total
 
-    def _solve(self, steps: Ints, p: Floats) -> Floats:
+    def _solve(self, steps: Ints, p: Floats, hint: Floats | float = np.nan) -> Floats:
         """Normal scores are nearly linear in the log delay, so the search is quick."""
         scores = special.ndtri(p)
         cdf = self._bind(steps, np.minimum(p, 1 - p))
         start, further = np.log(self.parts[0].guess(steps, scores + np.array([[0], [0.1]])))
         slope = 0.1 / (further - start)
         slope = np.where(np.isfinite(slope) & (slope > 0), slope, 1.0)
+        start = np.where(np.isnan(hint), start, hint)
         start = np.where(np.isfinite(start), start, np.log(abs(self.start) or 1.0))
 
         def excess(index: Ints, log_delay: Floats) -> Floats:

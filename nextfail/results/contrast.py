@@ -8,7 +8,8 @@ from nextfail.output import axes, wording
 from nextfail.output.numbers import as_given, percent, rough_percent, significant
 from nextfail.output.page import Column, Facts, Page, Table
 from nextfail.results.base import Record, Result
-from nextfail.results.life import Life, plot_reliability
+from nextfail.results.life import Life
+from nextfail.results.life_pictures import plot_reliability
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -15,7 +15,7 @@ from nextfail.errors import BadValueError, FitError, LimitError, MissingOptionEr
 from nextfail.fitting.ensemble import MOST_CELLS, Ensemble
 from nextfail.notes import Note, distinct
 from nextfail.results import BLife, Fit, Hazard, Life, MeanLife, Reliability
-from nextfail.results.life import just_after
+from nextfail.results.life_pictures import just_after
 from nextfail.service import cautions
 from nextfail.service.acceleration import acceleration
 from nextfail.service.estimating import shown_fit
