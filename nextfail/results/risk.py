@@ -1,7 +1,8 @@
 """The running units, by their chance of failing within a horizon."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import json
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -12,14 +13,14 @@ from nextfail.data import Sample, life_data
 from nextfail.output import decision_plots, wording
 from nextfail.output.numbers import amount, percent, rough_percent, significant
 from nextfail.output.page import Column, Facts, Page, Table
-from nextfail.results.base import Record, Result, records
+from nextfail.results.base import Record, Result, plain, records
 from nextfail.results.drift import Drift, drift_fact
 from nextfail.results.fit import Fit, model_fact, stress_fact
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_SHOWN = 20
+_SHOWN, _AT_ONCE = 20, 10_000
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -88,13 +89,24 @@ class Risk(Result):
             f"Chance of failing {self._within()}",
         )
 
-    def _rows(self) -> list[dict[str, Any]]:
-        return records(**{key: values.tolist() for key, values in self._columns.items()})
+    def _rows(self, part: slice = slice(None)) -> list[dict[str, Any]]:
+        return records(**{key: values[part].tolist() for key, values in self._columns.items()})
 
     def _fields(self) -> dict[str, Any]:
-        return {"units": self._rows()} | {
-            k: v for k, v in super()._fields().items() if k != "units"
-        }
+        own = {name: value for name, value in super()._fields().items() if name != "units"}
+        return own | {"units": self._rows()}
+
+    def _json(self) -> Iterator[str]:
+        """A million units are written a few at a time, each on one line."""
+        head = replace(self, _columns={k: each[:0] for k, each in self._columns.items()}).to_dict()
+        del head["units"]
+        yield json.dumps(head | {"units": []}, indent=2).removesuffix("]\n}")
+        for start in range(0, len(self._columns["age"]), _AT_ONCE):
+            rows = self._rows(slice(start, start + _AT_ONCE))
+            for row in rows:
+                row["remaining_life"] = plain(row["remaining_life"])
+            yield "," * bool(start) + ",".join(f"\n    {json.dumps(row)}" for row in rows)
+        yield "\n  ]\n}\n"
 
     def _within(self) -> str:
         return wording.further_time(self._span, self.horizon, self.date, self.sample)

@@ -13,6 +13,7 @@ from scipy import integrate, optimize, stats
 
 import nextfail as nf
 from nextfail.cli import main
+from nextfail.results.base import json_of
 
 PLANNING = Path(__file__).parents[1] / "io" / "files"
 TRUE = "weibull:shape=2.2,scale=520"
@@ -234,3 +235,10 @@ def test_wear_out_at_an_uncertain_life_is_no_advice_to_run_to_failure():
     assert "cannot tell at what age" in str(best)
     # The true mean life is some 55,000 hours.
     assert 1 / 3 < best.run_to_failure_cost_rate / (10 / 55_000) < 3
+
+
+def test_the_json_of_the_units_is_written_in_pieces(monkeypatch):
+    monkeypatch.setattr("nextfail.results.risk._AT_ONCE", 7)
+    risk = nf.risk(pumps(), family=f"{TRUE},fraction=0.5", horizon=90, drift="none")
+    assert json.loads("".join(json_of(risk))) == risk.to_dict()
+    assert risk.to_dict()["units"][0]["remaining_life"] is None
