@@ -35,7 +35,12 @@ def _page(report: ConformanceReport) -> Page:
             Column("message", [result.message for result in results]),
         ]
     )
-    facts = [(f"{result.status:7} {result.check}", result.message) for result in results]
+    facts = []
+    first_with: dict[str, str] = {}
+    for result in results:
+        first = first_with.setdefault(result.message, result.check)
+        message = result.message if first == result.check else f"As for {first}."
+        facts.append((f"{result.status:7} {result.check}", message))
     summary = report._summary()
     if len(report.laws) > 1:
         summary += f" It was tried as {', '.join(report.laws[:-1])} and {report.laws[-1]}."

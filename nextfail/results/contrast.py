@@ -131,7 +131,8 @@ class Contrast(Result):
             if others
         ]
         if not told:
-            return f"These data cannot tell which group has the longest {life}."
+            crossing = next(filter(None, map(self._crossing, pairs)), "")
+            return f"These data cannot tell which group has the longest {life}.{crossing}"
         rest = " These data cannot tell the other pairs apart." * any(not p.longer for p in pairs)
         rest = " The table has the other pairs." if len(told) > _MOST_TOLD else rest
         crossings = [self._crossing(each) for each in pairs if each.longer and each.crossing_age]

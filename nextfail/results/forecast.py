@@ -418,12 +418,13 @@ def _interval_fact(forecast: Forecast) -> tuple[str, str]:
     )
     if len(forecast.ranks) > 1 and forecast.simultaneous:
         where = " of one cell" if forecast.condition and not forecast.new else ""
+        which = "both" if len(forecast.ranks) == 2 else f"all {len(forecast.ranks):,}"
         text += (
-            f" That is for all {len(forecast.ranks):,} failures{where} together, by simulation; "
+            f" That is for {which} {_event(forecast.sample)}s{where} together, by simulation; "
             f"each by itself has a level of {percent(round(forecast.pointwise_level or 0, 5))}."
         )
     elif len(forecast.ranks) > 1:
-        text += " That is for each failure by itself."
+        text += f" That is for each {_event(forecast.sample)} by itself."
     if forecast.lower_error is not None or forecast.upper_error is not None:
         text += " +/- is the Monte Carlo standard error of a bound."
     return label, text

@@ -66,6 +66,12 @@ def test_check_plugin_exits_with_1_and_says_what_to_fix(install_plugin):
     assert "correct logpdf" in failure["message"]
 
 
+def test_check_plugin_tells_once_a_fault_that_fails_many_checks(install_plugin):
+    install_plugin("lindley", LINDLEY.replace("np.clip(", "np.clipped("))
+    said = invoke("check-plugin", "lindley:theta=2", status=1).stdout
+    assert said.count("clipped") < said.count("As for ")
+
+
 def test_check_plugin_says_why_a_plugin_did_not_load(install_plugin):
     install_plugin("lindley", LINDLEY.replace("    def ", "    def my_"))
     assert "has no cdf" in invoke("check-plugin", "lindley", status=1).stdout

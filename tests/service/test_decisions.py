@@ -127,6 +127,17 @@ def test_a_contrast_of_exponential_lives_is_the_f_interval():
     assert pair.probability_longer == pytest.approx(stats.f.sf(1 / ratio, 12, 8), abs=1e-3)
 
 
+def test_groups_alike_in_b10_are_said_to_cross():
+    """Weibulls of shapes 1, 2 and 4 that share a B10 of 100."""
+    hazards = np.log1p(-(np.arange(30) + 0.5) / 30) / np.log(0.9)
+    groups = {f"shape {shape}": 100 * hazards ** (1 / shape) for shape in (1, 2, 4)}
+    said = " ".join(repr(nf.contrast(groups, n=30, family="weibull")).split())
+    assert said.startswith(
+        "These data cannot tell which group has the longest B10. "
+        "The estimated curves of shape 1 and shape 2 cross at about"
+    )
+
+
 def test_each_supplier_has_its_own_shape():
     found = nf.contrast(suppliers(), family="weibull", percent=[10, 50])
     assert [each.b_lives[0].mle for each in found.lives.values()] == pytest.approx(

@@ -78,3 +78,10 @@ def test_a_combination_of_log_times_and_one_without_an_interval():
     assert np.exp(forecast.combination({20: 1}).upper) == pytest.approx(forecast.upper[-1])
     later = SERVICE.predict(TIMES, 20, "weibull", method="blup", elapsed=2300)
     assert later.combination({20: 1}).lower is None
+
+
+def test_a_band_of_two_records_is_worded_for_them():
+    band = SERVICE.predict(
+        [10, 21, 33], family="exponential", records=1, ranks=[4, 5], simultaneous=True
+    )
+    assert "both records together" in " ".join(repr(band).split())
