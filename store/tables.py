@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import suppress
 from dataclasses import fields, replace
 from typing import Any, TypeVar
 
@@ -159,15 +160,19 @@ def _prefix_checksum(connection: Connection, row_id: int, ranks: int) -> str | N
 
 def _fetch_prefix(connection: Connection, row_id: int, ranks: int, checksum: str) -> Row | None:
     size = triangle_bytes(ranks)
-    if connection.sqlite is None:
-        part = _fetch(connection, Prefix, MOMENTS, row_id, cov=f"substr(cov, 1, {size})")
-        return part and replace(part, checksum=checksum)
-    # SQLite's substr would load the whole array.
-    part = _fetch(connection, Prefix, MOMENTS, row_id, cov="typeof(cov) = 'blob'")
-    if part is None or not part.cov:
-        return None
-    with connection.sqlite.blobopen(MOMENTS, "cov", row_id, readonly=True) as cov:
-        return replace(part, checksum=checksum, cov=cov.read(size))
+    if connection.sqlite is not None:
+        # SQLite's substr would load the whole array.
+        part = _fetch(connection, Prefix, MOMENTS, row_id, cov="typeof(cov) = 'blob'")
+        if part is None or not part.cov:
+            return None
+        # Early releases of Python 3.11, such as Debian 12's, cannot open a row with so long an id.
+        with (
+            suppress(OverflowError),
+            connection.sqlite.blobopen(MOMENTS, "cov", row_id, readonly=True) as cov,
+        ):
+            return replace(part, checksum=checksum, cov=cov.read(size))
+    part = _fetch(connection, Prefix, MOMENTS, row_id, cov=f"substr(cov, 1, {size})")
+    return part and replace(part, checksum=checksum)
 
 
 def _add_moments(connection: Connection, row: Row) -> bool:

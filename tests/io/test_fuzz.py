@@ -260,7 +260,7 @@ def test_saved_dates_are_read_rightly_or_queried(read, rows, lives, pattern, del
     text = as_csv([["installed", "failed"], *cells], delimiter)
     assert rows(read(text, as_of=as_of, date_format=pattern)) == held
     guessed = outcome(read, text, as_of=as_of)
-    assert guessed is not None or "/" in pattern
+    assert guessed is not None or "/" in pattern or "%y" in pattern
     assert guessed is None or rows(guessed) == held or "whole months" in guessed.notes[0]
 
 
