@@ -180,7 +180,10 @@ class CountForecast(Result):
 
 def _describe(count: CountForecast) -> Page:
     """The answer in a sentence, the distribution, and how they were reached."""
-    summary = f"The median is {count.median:,}, and the mean {amount(count.expected)}."
+    summary = (
+        "The figure above is the median of the expected count. The count itself has a median of "
+        f"{count.median:,}, and a mean of {amount(count.expected)}."
+    )
     if count.fit.free:
         of = f" of {count.fit.family}" if not count.fit.modes else ""
         summary += f" A plain fit{of}, as other tools make, gives {amount(count.plug_in_expected)}."

@@ -67,6 +67,7 @@ def general(models: Ensemble, fit: Fit, ahead: int | None = None) -> tuple[str, 
     # A change with the date explains a misfit of the steady model, if it can be told from age.
     history = models.history if models.drifting else None
     fitting = history and _explained_by_dates(history, models.data)
+    fitting = fitting or "cover-ends" in codes_of(notes)  # that is the likelier cause
     for mode, average in models.modes.items():
         own, analysis = fit.modes.get(mode, fit), average.best
         binding = tuple(_binding_ranges(analysis))

@@ -102,12 +102,14 @@ def record_notes(models: Ensemble) -> Iterator[str]:
         months = fall.age * 12 / data.calendar.year if data.calendar else np.nan
         whole = abs(months - np.round(months)) < 1e-6 and sample.unit != PERIODS
         age = f"{months:.0f} months" if whole else wording.with_unit(f"{fall.age:.4g}", sample)
+        limit = age if whole else float(f"{fall.age:.4g}")
         yield Note(
             "cover-ends",
             f"The failures {'nearly ' * bool(fall.seen)}stop at an age of {age}, though many units "
             f"are older: {fall.seen:,} came where about {fall.due:,.0f} were due. If later ones "
             "are not recorded, as when a warranty ends, this answer is too hopeful; give "
-            f"{mention('recorded_until', age if whole else float(f'{fall.age:.4g}'))}.",
+            f"{mention('recorded_until', limit)}, or {mention('warranty', limit)} if they are not "
+            "to be counted either.",
         )
     if data.coverage.spread is None and (share := first_period_share(data)) is not None:
         yield Note(
