@@ -181,10 +181,10 @@ class Predictive:
 
         def hint(k: Ints, at: Floats) -> Floats:
             """The ranks that have been solved say where to start the search for those between."""
-            known = np.isfinite(found).all(axis=0)
-            if known.sum() < 2:
-                return np.full(len(k), np.nan)
-            logs = np.array([np.interp(positions, positions[known], each[known]) for each in found])
+            logs = np.full(found.shape, np.nan)
+            for row, known in enumerate(np.isfinite(found)):
+                if known.sum() > 1:
+                    logs[row] = np.interp(positions, positions[known], found[row, known])
             return np.asarray(logs[np.searchsorted(levels, at), np.searchsorted(ranks, k)])
 
         def solve(index: Ints) -> Floats:
