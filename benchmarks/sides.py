@@ -185,7 +185,7 @@ def probabilities(task: tuple[Design, float, int, str]) -> np.ndarray | None:
             steps = np.array([1, min(2 * round(design.failures), len(further))])
             found[:3] = at_most @ [u, 1 - u], *predictive.cdf(further[steps - 1], steps)
         if family:
-            models = Ensemble.of(family, sample, context, from_new=True)
+            models = Ensemble.of(family, sample, context)
         regression, posteriors = models.best.model.regression, models.lead.posteriors
         unit = Unit(None, regression.conditions[-1:] if regression else None, log_times=True)
         log_b10 = np.log([design.lives(scale, USE).ppf(0.1)])

@@ -14,6 +14,7 @@ from nextfail.predictive.predictive import Predictive
 
 _MOST_LISTED = 200
 _SECTIONS = np.arange(1, 5) / 5
+_ROUND_A_GUESS = np.array([0.97, 1, 1, 1.03])
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,8 +38,8 @@ class CountDistribution:
         chance[possible] = 1 - self.predictive.cdf(np.asarray(self.time), steps, size)
         return chance
 
-    def quantile(self, p: Floats) -> Ints:
-        """The least count whose cdf reaches `p`."""
+    def quantile(self, p: Floats, near: Floats | None = None) -> Ints:
+        """The least count whose cdf reaches `p`. The search begins `near` any guess."""
         size = smallest_tail(p)
         below = np.where(p < 1, -1, self.most - 1)
         above = np.where(p > 0, self.most, 0)
@@ -46,6 +47,8 @@ class CountDistribution:
             low, high = below[open_, None], above[open_, None]
             # Geometric steps find the magnitude first, as most counts are small.
             steps = (low + 2.0) * ((high + 2.0) / (low + 2.0)) ** _SECTIONS
+            if near is not None:
+                steps, near = near[open_, None] * _ROUND_A_GUESS + np.arange(4), None
             tried = np.clip(steps.astype(np.int64) - 2, low + 1, high - 1)
             distinct, which = np.unique(tried.ravel(), return_inverse=True)
             reached = (

@@ -26,6 +26,8 @@ _SCOUTS = 16
 # Many ages are summarised in one of so many groups, if that moves the count by less than this share
 # of its standard deviation.
 _SUMMARIES, _SUMMARY_ERROR = (4, 8, 20), 3e-4
+# Many groups may also move it by this share of its spread over the posterior.
+_ROUGH_SUMMARY_ERROR = 0.03
 # With more groups than this, the longest summary has to do.
 _MOST_GROUPS = 100
 _LADDER = np.linspace(-24, 24, 65)
@@ -209,6 +211,10 @@ class DrawAverage:
         mean = failing @ units.counts
         variance = mean if units.binomial_size is None else (failing * (1 - failing)) @ units.counts
         allowed = _SUMMARY_ERROR * np.minimum(np.sqrt(variance), 10 * variance) + 1e-12
+        if len(units.ages) > FEW_GROUPS:
+            allowed += _ROUGH_SUMMARY_ERROR * np.median(
+                np.abs(mean - np.median(mean, axis=0)), axis=0
+            )
         phases = units.phases(delays)
         edges = [0, *np.flatnonzero(np.diff(phases, axis=0).any(axis=1)) + 1, len(delays)]
         for first, end in pairwise(edges):

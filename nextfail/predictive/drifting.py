@@ -105,6 +105,7 @@ class DriftDraws:
     columns: Ints
     knots: Floats
     typical: HazardDraws
+    _made: list[Floats] = field(default_factory=list, init=False)
 
     @property
     def weights(self) -> Floats:
@@ -118,8 +119,7 @@ class DriftDraws:
         reached = np.minimum(at_knots[:, None] / np.clip(totals, 1e-300, 1e300), 1)
         reached[self.knots[1:used, None] >= delays] = 1
         shares = np.diff(reached, axis=0, prepend=0, append=1).reshape(used, -1)
-        multipliers = self.paths.multipliers(used)[:, self.columns] * self.corrections
-        factors = (multipliers.T @ shares).reshape(-1, *totals.shape)
+        factors = (self._multipliers(used).T @ shares).reshape(-1, *totals.shape)
         factors *= self.draws.gains(units, delays)[self.which]
         return np.asarray(factors)
 
@@ -128,7 +128,12 @@ class DriftDraws:
         used = int(np.searchsorted(self.knots, edges[-1] * (1 - 1e-12))) or 1
         reached = np.clip(edges[:, None], self.knots[:used], np.append(self.knots[1:used], np.inf))
         shares = np.diff(reached, axis=0) / np.diff(edges)[:, None]
-        return np.asarray(shares @ self.paths.multipliers(used)[:, self.columns] * self.corrections)
+        return np.asarray(shares @ self._multipliers(used))
+
+    def _multipliers(self, stretches: int) -> Floats:
+        if not self._made or len(self._made[0]) < stretches:
+            self._made[:] = [self.paths.multipliers(stretches)[:, self.columns] * self.corrections]
+        return self._made[0][:stretches]
 
     def take(self, index: Ints) -> "DriftDraws":
         """See `HazardDraws.take`."""

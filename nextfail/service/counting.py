@@ -161,11 +161,15 @@ def _periods(
 ) -> tuple[Period, ...]:
     """Each period's failures and the running total have distributions of their own."""
     calendar, periods, before, total = models.data.calendar, [], 0.0, 0.0
+    bounds: list[list[list[int]]] = []
     for delay, shown in steps(np.transpose([question.ends, question.shown]).tolist()):
         time = predictive.start + delay
-        running = CountDistribution(predictive, time).quantile(options.tails).tolist()
+        # The search for each period's bounds goes on from those of the two before it.
+        guess = 2 * np.array(bounds[-1]) - bounds[-2] if len(bounds) > 1 else (None, None)
+        running = CountDistribution(predictive, time).quantile(options.tails, guess[0]).tolist()
         within = predictive.after(before)
-        own = CountDistribution(within, time).quantile(options.tails).tolist()
+        own = CountDistribution(within, time).quantile(options.tails, guess[1]).tolist()
+        bounds.append([running, own])
         expected = predictive.expected_count(time)
         periods.append(
             Period(
