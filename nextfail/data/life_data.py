@@ -193,6 +193,12 @@ class LifeData:
         return (self.lower < self.upper) & (self.upper < np.inf)
 
     @property
+    def exits(self) -> Floats:
+        """The age at which each row was last seen or failed: between bounds, their middle."""
+        start = np.maximum(self.lower, np.maximum(self.entry, 0))
+        return np.where(self.upper < np.inf, (start + self.upper) / 2, self.lower)
+
+    @property
     def truncated(self) -> bool:
         """Whether some unit was watched only from mid-life."""
         return bool((self.entry > -np.inf).any())

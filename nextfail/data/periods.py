@@ -59,7 +59,7 @@ class PeriodExposure:
         assert cell.started is not None
         size, length = len(self.ends), self.length
         entry, failed = np.maximum(cell.entry, 0), cell.upper < np.inf
-        exit_ = np.where(failed, (np.maximum(cell.lower, entry) + cell.upper) / 2, cell.lower)
+        exit_ = cell.exits
         oldest = max(exit_.max(), length)
         # Ages are spaced as squares, as H bends most early in life.
         ages = oldest * np.linspace(0, 1, _AGES) ** 2

@@ -14,7 +14,7 @@ _SOON = 0.3
 
 def running_time(data: LifeData) -> float:
     """The time for which all the units were watched."""
-    return float(data.counts @ (_exits(data) - np.maximum(data.entry, 0)))
+    return float(data.counts @ (data.exits - np.maximum(data.entry, 0)))
 
 
 def trend(data: LifeData) -> float | None:
@@ -25,7 +25,7 @@ def trend(data: LifeData) -> float | None:
     """
     if data.ids is None or data.r < _FEWEST:
         return None
-    unit, failed, exits = _numbers(data), data.upper < np.inf, _exits(data)
+    unit, failed, exits = _numbers(data), data.upper < np.inf, data.exits
     if data.process.renews:
         whole = np.flatnonzero(failed & (data.entry <= 0))
         offset = np.zeros(len(unit)) if data.offset is None else data.offset
@@ -70,13 +70,6 @@ def unit_differences(data: LifeData) -> tuple[float, float]:
     return float(1 + excess / due.sum()), float(special.ndtr(-excess / np.sqrt(2 * due @ due)))
 
 
-def _exits(data: LifeData) -> Floats:
-    entry = np.maximum(data.entry, 0)
-    return np.where(
-        data.upper < np.inf, (np.maximum(data.lower, entry) + data.upper) / 2, data.lower
-    )
-
-
 def _numbers(data: LifeData) -> Ints:
     numbers: dict[str, int] = {}
     return np.array([numbers.setdefault(name, len(numbers)) for name in np.asarray(data.ids)])
@@ -84,7 +77,7 @@ def _numbers(data: LifeData) -> Ints:
 
 def _mean_counts(data: LifeData) -> tuple[Floats, Floats]:
     """Nelson's mean cumulative function, at each row's entry and exit."""
-    entry, exits, failed = np.maximum(data.entry, 0), _exits(data), data.upper < np.inf
+    entry, exits, failed = np.maximum(data.entry, 0), data.exits, data.upper < np.inf
     times, which = np.unique(exits[failed], return_inverse=True)
 
     def before(ages: Floats) -> Floats:

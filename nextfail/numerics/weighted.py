@@ -82,7 +82,10 @@ def or_no_weight(log_weight: Floats) -> Floats:
 
 
 def column_quantiles(values: Floats, weights: Floats, p: Floats) -> Floats:
-    """The quantiles of each column, whose rows have `weights`; one row for each of `p`."""
+    """The quantiles of each column, whose rows have `weights`; one row for each of `p`.
+
+    That of 0 or 1 is the open side of an interval, and is infinite.
+    """
     order = np.argsort(values, axis=0)
     shares = weights[order] / weights.sum()
     columns = zip(
@@ -90,4 +93,6 @@ def column_quantiles(values: Floats, weights: Floats, p: Floats) -> Floats:
         np.take_along_axis(values, order, 0).T,
         strict=True,
     )
-    return np.transpose([np.interp(p, reached, ordered) for reached, ordered in columns])
+    found = np.transpose([np.interp(p, reached, ordered) for reached, ordered in columns])
+    found[p <= 0], found[p >= 1] = -np.inf, np.inf
+    return found

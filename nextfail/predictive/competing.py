@@ -106,3 +106,13 @@ class CompetingHazards:
     def end_of_life(self) -> float:
         """See `Posterior.end_of_life`."""
         return min(max(source.end_of_life() for source in each) for each, _ in self.modes)
+
+
+def thinned_draws(mixture: Mixture, size: int) -> list[HazardDraws]:
+    """About `size` draws in all: for each member its share, with equal weights."""
+    members = []
+    for source, weight in zip(*mixture, strict=True):
+        draws = source.draws(dense=True)
+        share = min(max(round(weight * size), 1), len(draws.weights))
+        members.append(draws.take(resample(draws.weights, share)))
+    return members

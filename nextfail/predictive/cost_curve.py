@@ -10,9 +10,8 @@ import numpy as np
 
 from nextfail.arrays import Floats
 from nextfail.data import RiskSet
-from nextfail.numerics.weighted import column_quantiles, resample
-from nextfail.predictive.competing import Mixture
-from nextfail.progress import tick
+from nextfail.numerics.weighted import column_quantiles
+from nextfail.predictive.competing import Mixture, thinned_draws
 
 _DRAWS = 2048
 # Ages run from e^-12 to e^25 times a central one, and are densest there.
@@ -33,16 +32,15 @@ class CostCurve:
         cls, mixture: Mixture, unit: RiskSet, centre: float, planned: float, failure: float
     ) -> "CostCurve":
         """For a new `unit`, whose lives are of the order of `centre`."""
-        logs, hazards, weights = np.log(centre) + 0.2 * np.sinh(_NODES), [], []
-        ages = np.exp(logs)
-        for source, weight in zip(*mixture, strict=True):
-            tick()
-            draws = source.draws(dense=True)
-            size = min(max(round(weight * _DRAWS), 1), len(draws.weights))
-            taken = draws.take(resample(draws.weights, size))
-            hazards.append(np.minimum(taken.gains(unit, ages)[..., 0], 1e100))
-            weights.append(np.full(size, weight / size))
-        hazard, shares = np.concatenate(hazards), np.concatenate(weights)
+        ages, members = (
+            np.exp(np.log(centre) + 0.2 * np.sinh(_NODES)),
+            thinned_draws(mixture, _DRAWS),
+        )
+        hazard = np.minimum(
+            np.concatenate([each.gains(unit, ages)[..., 0] for each in members]), 1e100
+        )
+        sizes = [len(each.weights) for each in members]
+        shares = np.repeat(mixture[1] / sizes, sizes)
         failures = unit.process.mean(hazard)
         if unit.process.after_failure and not unit.process.renews:
             return cls(ages, (planned + failure * failures) / ages, shares, shares @ failures)
@@ -68,6 +66,5 @@ class CostCurve:
     def summary(self, age: float, tails: Floats) -> Floats:
         """Rows of ages round `age`, and of the lower bound, the mean and the upper bound there."""
         near = np.flatnonzero((age / 30 < self.ages) & (self.ages < 3 * age))[::3]
-        lower, upper = column_quantiles(self.rates[:, near], self.weights, tails)
-        lower, upper = lower * (tails[0] > 0), upper if tails[1] < 1 else upper + np.inf
+        lower, upper = np.maximum(column_quantiles(self.rates[:, near], self.weights, tails), 0)
         return np.array([self.ages[near], lower, self.weights @ self.rates[:, near], upper])

@@ -7,6 +7,7 @@ moments of all the positions then give a distribution, as they do for units that
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 from typing import Any
 
 import numpy as np
@@ -44,14 +45,16 @@ class RenewalAverage(DrawAverage):
     def bind(self, steps: Ints, sizes: Floats) -> Callable[[Ints, Floats], Floats]:
         """See `Integrator.bind`."""
         check_resolved(float(sizes.min()), "replacements")
-        searching = []
+        searching: bool | None = None
 
         def cdf(index: Ints, delay: Floats) -> Floats:
-            chance = np.empty(len(index))
-            searching.append(len(np.unique(delay)) > 1)
-            for each in np.unique(delay).tolist():
+            nonlocal searching
+            chance, delays = np.empty(len(index)), np.unique(delay).tolist()
+            if searching is None:  # settled once, so that a search sees one smooth function
+                searching = len(delays) > 1
+            for each in delays:
                 at = delay == each
-                chance[at] = self._tail(each, searching[0])(
+                chance[at] = self._tail(each, searching)(
                     np.zeros(at.sum(), dtype=np.int64), steps[index[at]]
                 )
             return np.clip(chance, 0, 1)
@@ -87,17 +90,18 @@ class RenewalAverage(DrawAverage):
             tail = matched_tail((self._between_rungs if rough else self._cumulants)(delay))
             if self.units.windowed:
                 return self._latest.setdefault(key, tail)
+
             # The first failure is of a running unit, so its chance needs no approximation.
-            first: list[float] = []
+            @cache
+            def first() -> float:
+                gain = draws.gains(self.units, np.array([delay]))[:, 0] @ self.units.counts
+                return float(np.mean(-np.expm1(-gain)))
 
             def mended(which: Ints, steps: Ints) -> Floats:
                 chance = tail(which, steps)
                 if steps.min() > 2:
                     return chance
-                if not first:
-                    gain = draws.gains(self.units, np.array([delay]))[:, 0] @ self.units.counts
-                    first.append(float(np.mean(-np.expm1(-gain))))
-                return np.where(steps == 1, first, np.minimum(chance, first))
+                return np.where(steps == 1, first(), np.minimum(chance, first()))
 
             self._latest[key] = mended
         return self._latest[key]
@@ -105,10 +109,11 @@ class RenewalAverage(DrawAverage):
     def _draws(self) -> HazardDraws:
         if "draws" not in self._made:
             draws = self.source.draws(dense=True)
-            # Neighbours are taken together, as the paths of a rate come in opposite pairs.
-            pairs = np.repeat(resample(draws.weights, _DRAWS // 2) // 2 * 2, 2)
-            index = pairs + np.arange(_DRAWS) % 2
-            if not isinstance(draws, DriftDraws):
+            if isinstance(draws, DriftDraws):
+                # Neighbours are taken together, as the paths of a rate come in opposite pairs.
+                pairs = np.repeat(resample(draws.weights, _DRAWS // 2) // 2 * 2, 2)
+                index = pairs + np.arange(_DRAWS) % 2
+            else:
                 index = resample(draws.weights, _DRAWS if len(draws.weights) > 1 else 1)
             self._made["draws"] = draws.take(index)
         return self._made["draws"]  # type: ignore[no-any-return]

@@ -6,8 +6,8 @@ import numpy as np
 
 from nextfail.arrays import Floats, Ints
 from nextfail.data import RiskSet
-from nextfail.numerics.weighted import column_quantiles, resample
-from nextfail.predictive.competing import Mixture
+from nextfail.numerics.weighted import column_quantiles
+from nextfail.predictive.competing import Mixture, thinned_draws
 from nextfail.predictive.draw_average import HazardDraws, window_gains
 from nextfail.progress import tick
 
@@ -34,10 +34,7 @@ def unit_risks(
     sources, weights = mixture
     draws = [source.draws(dense=True) for source in sources]
     shares = np.concatenate([w * each.weights for w, each in zip(weights, draws, strict=True)])
-    sizes = [
-        min(max(round(w * _DRAWS), 1), len(d.weights)) for w, d in zip(weights, draws, strict=True)
-    ]
-    few = [each.take(resample(each.weights, n)) for each, n in zip(draws, sizes, strict=True)]
+    few = thinned_draws(mixture, _DRAWS)
     for cell in np.unique(units.cells):
         tick()
         rows = np.flatnonzero(units.cells == cell)
@@ -47,11 +44,8 @@ def unit_risks(
             covered, at = nodes.covered(limit), np.array([delay])
             gains = np.concatenate([window_gains(each, covered, at)[:, 0] for each in draws])
             chances = -np.expm1(-gains)
-            figures[:3, inside] = [shares @ chances, *column_quantiles(chances, shares, tails)]
-            figures[1], figures[2] = (
-                figures[1] * (tails[0] > 0),
-                np.maximum(figures[2], inside * (tails[1] == 1)),
-            )
+            bounds = np.clip(column_quantiles(chances, shares, tails), 0, 1)
+            figures[:3, inside] = [shares @ chances, *bounds]
         figures[3] = _median_lives(few, weights, nodes)
         found[:, rows] = [np.interp(units.ages[rows], nodes.ages, each) for each in figures]
     return UnitRisks(*found)

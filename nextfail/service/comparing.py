@@ -60,13 +60,12 @@ def compare_families(
     best = min(
         (c for c, _ in outcomes if c.aic is not None), key=lambda c: c.aic or 0.0, default=None
     )
-    for model in steps([m for m in models if not any(m is each for each in simple)]):
-        if best and not _misfits([best]):
-            passed_over[model.family.name] = (
-                "a simpler family fits, so it is compared only if named"
-            )
-        else:
-            outcomes.append(_candidate(model, sample, future, options, context))
+    others = [m for m in models if families is None and len(m.free) > _MOST_SIMPLE]
+    if others and best and not _misfits([best]):
+        reason = "a simpler family fits, so it is compared only if named"
+        passed_over |= {model.family.name: reason for model in others}
+    else:
+        outcomes += [_candidate(model, sample, future, options, context) for model in steps(others)]
     tried, notes = zip(*outcomes, strict=True)
     fitted = sorted((c for c in tried if c.aic is not None), key=lambda c: c.aic or 0.0)
     if not fitted:

@@ -9,7 +9,7 @@ from scipy import special
 from nextfail.arrays import Floats
 from nextfail.errors import UnsupportedError
 from nextfail.fitting.ensemble import Ensemble
-from nextfail.notes import Note, distinct, prefixed
+from nextfail.notes import Note, as_note, distinct, prefixed
 from nextfail.numerics.weighted import column_quantiles
 from nextfail.progress import steps
 from nextfail.results import Contrast, GroupContrast
@@ -38,15 +38,14 @@ def contrast(groups: Mapping[str, Ensemble], percents: Floats, options: Options)
                 found = _log(curve.b_life_quantiles(percent / 100, special.ndtr(_SCORES)))
                 logs[name, percent] = np.interp(_FINE, _SCORES, found)
             medians[name] = np.ravel([_log(curve.b_life_quantiles(s, _HALF)) for s in _SHARES])
+    weights, p = np.outer(_WEIGHTS, _WEIGHTS).ravel(), np.append(options.tails, 0.5)
     pairs, notes = [], []
     for first, second in combinations(groups, 2):
         crossing = _crossing(medians[first], medians[second])
         for percent in percents.tolist():
             gaps = np.subtract.outer(logs[first, percent], logs[second, percent]).ravel()
-            weights, p = np.outer(_WEIGHTS, _WEIGHTS).ravel(), np.append(options.tails, 0.5)
             found = np.exp(np.minimum(column_quantiles(gaps[:, None], weights, p)[:, 0], _FAR))
-            found = np.where((p >= 1) | (found > 1e100), np.inf, found * (p > 0))
-            lower, upper, ratio = found.tolist()
+            lower, upper, ratio = np.where(found > 1e100, np.inf, found).tolist()
             pairs.append(
                 GroupContrast(
                     groups=(first, second),
@@ -71,7 +70,7 @@ def contrast(groups: Mapping[str, Ensemble], percents: Floats, options: Options)
         (name, note)
         for name, each in lives.items()
         for note in each.warnings
-        if getattr(note, "code", "") != "no-mean"
+        if as_note(note).code != "no-mean"
     ]
     shared = [note for _, note in own if all(note in each.warnings for each in lives.values())]
     return Contrast(

@@ -160,16 +160,18 @@ def _periods(
     models: Ensemble, predictive: Predictive, question: CountQuestion, options: Options
 ) -> tuple[Period, ...]:
     """Each period's failures and the running total have distributions of their own."""
-    calendar, periods, before, total = models.data.calendar, [], 0.0, 0.0
-    bounds: list[list[list[int]]] = []
+    calendar, before, total = models.data.calendar, 0.0, 0.0
+    periods: list[Period] = []
     for delay, shown in steps(np.transpose([question.ends, question.shown]).tolist()):
         time = predictive.start + delay
         # The search for each period's bounds goes on from those of the two before it.
-        guess = 2 * np.array(bounds[-1]) - bounds[-2] if len(bounds) > 1 else (None, None)
+        past = np.array(
+            [[[p.cumulative_lower, p.cumulative_upper], [p.lower, p.upper]] for p in periods[-2:]]
+        )
+        guess = 2 * past[1] - past[0] if len(past) > 1 else (None, None)
         running = CountDistribution(predictive, time).quantile(options.tails, guess[0]).tolist()
         within = predictive.after(before)
         own = CountDistribution(within, time).quantile(options.tails, guess[1]).tolist()
-        bounds.append([running, own])
         expected = predictive.expected_count(time)
         periods.append(
             Period(

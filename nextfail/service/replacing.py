@@ -103,8 +103,7 @@ def _policy(models: Ensemble, curve: CostCurve, longest: float, tails: Floats) -
             **dict.fromkeys((*_SAVING, "probability_of_saving"), 0.0),
         }
     savings = np.clip(np.nan_to_num(1 - rates / never, nan=-np.inf), -1e9, 1)
-    bounds = column_quantiles(savings[:, None], weights, tails)[:, 0]
-    bounds = np.where((tails > 0) & (tails < 1), bounds, [-np.inf, 1])
+    bounds = np.minimum(column_quantiles(savings[:, None], weights, tails)[:, 0], 1)
     saving = [None] * 3 if repaired else [1 - rate / base, *bounds.tolist()]
     return {
         "verdict": "replace",

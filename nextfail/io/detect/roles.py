@@ -24,8 +24,7 @@ def find_roles(draft: Draft, options: ReadOptions) -> None:
     _find_size(draft, options)
     clocks.find_time(draft)
     _ask_about_weights(draft)
-    _ask_about_flags(draft)
-    _ask_about_failure_dates(draft)
+    _ask_about_status(draft)
     _refuse_formulas(draft)
     _refuse_mixed_units(draft)
     if options.get("failed") is not None and not draft.has("status"):
@@ -219,7 +218,7 @@ def _only_repeats_n(size: Column, count: Column | None, n: int | None) -> bool:
     return True
 
 
-def _ask_about_flags(draft: Draft) -> None:
+def _ask_about_status(draft: Draft) -> None:
     """To pass over a status would turn every suspension into a failure."""
     if "status" in draft.columns or draft.has("suspension", "removed", "size", "mode"):
         return
@@ -232,14 +231,9 @@ def _ask_about_flags(draft: Draft) -> None:
             "`status_column='none'`.",
             column=column.key,
         )
-
-
-def _ask_about_failure_dates(draft: Draft) -> None:
-    """Beside a column of ages, a date of failure that is often blank may serve as a status."""
-    if "status" in draft.columns or draft.has("suspension", "removed", "size", "mode", "start"):
+    if draft.has("start"):
         return
-    if _has_open_ends(draft):
-        return
+    # Beside a column of ages, a date of failure that is often blank may serve as a status.
     for column in draft.where(lambda c: c.words & known.END_WORDS and kinds.has_open_ends(c)):
         if holds_dates(column):
             raise AmbiguityError(
